@@ -1,0 +1,524 @@
+# SPDX-License-Identifier: ((GPL-2.0 WITH Linux-syscall-note) OR BSD-3-Clause)
+
+name: meterline
+protocol: genetlink-legacy
+kernel-policy: per-op
+
+doc: |
+  Lines, devices, transactions and polls of the meterline line discipline.
+  Times and durations are nanoseconds, and times are CLOCK_MONOTONIC.
+
+definitions:
+  -
+    type: const
+    name: max-payload
+    value: 512
+  -
+    type: const
+    name: max-lines
+    value: 64
+  -
+    type: const
+    name: max-queued
+    value: 256
+  -
+    type: const
+    name: max-queued-per-socket
+    value: 64
+  -
+    type: const
+    name: max-polls
+    value: 4096
+  -
+    type: const
+    name: latency-buckets
+    value: 16
+  -
+    type: enum
+    name: protocol
+    entries: [ modbus-rtu ]
+  -
+    type: enum
+    name: status
+    doc: How an attempt ended, or what was dropped. Each has a counter.
+    render-max: true
+    entries:
+      - { name: ok, doc: "The device answered, or a broadcast went out." }
+      - { name: exception, doc: The device answered with a refusal. }
+      - { name: timeout, doc: No reply began in time. }
+      - { name: checksum, doc: The reply failed its check. }
+      - { name: gap, doc: The reply had a proven pause inside it. }
+      - { name: parity, doc: A character had the wrong parity. }
+      - { name: framing, doc: "A character had no stop bit, or was a break." }
+      - { name: overrun, doc: The port lost characters. }
+      - { name: truncated, doc: The reply stopped short. }
+      - { name: echo, doc: The request came back while echo is off. }
+      - { name: babble, doc: The line did not fall silent. }
+      - { name: second-master, doc: Another master sent a request. }
+      - { name: speed, doc: The port cannot make the speed or format. }
+      - { name: stalled, doc: The port did not send the request. }
+      - { name: reconfigured, doc: The port was reconfigured in mid-exchange. }
+      - { name: detached, doc: The discipline was detached. }
+      - { name: hangup, doc: The port was hung up or unplugged. }
+      - { name: cancelled, doc: The client went away. }
+      - { name: offline, doc: A poll was skipped as its device is offline. }
+      - { name: stray, doc: A byte outside any frame was dropped. }
+      - { name: late, doc: A reply after its timeout was dropped. }
+      - { name: wrong-unit, doc: A reply that nobody asked for was dropped. }
+      - { name: mismatch, doc: A reply that did not fit was dropped. }
+      - { name: no-echo, doc: The request did not come back while echo is on. }
+  -
+    type: enum
+    name: parity
+    entries: [ none, even, odd, mark, space ]
+  -
+    type: enum
+    name: gaps
+    entries: [ strict, lenient ]
+  -
+    type: enum
+    name: receive
+    doc: Who takes received bytes from the tty core.
+    entries:
+      - { name: direct, doc: The line's own thread. }
+      - { name: worker, doc: The shared worker; official interfaces alone. }
+  -
+    type: enum
+    name: source
+    doc: What a receive time rests on.
+    entries:
+      - { name: counter, doc: Samples of the driver's receive counter. }
+      - { name: buffer, doc: Samples of the tty's buffer. }
+      - { name: delivery, doc: The time at which the worker delivered. }
+  -
+    type: enum
+    name: batching
+    doc: What is known of how the port holds received bytes back.
+    entries: [ unknown, unbatched, batched ]
+  -
+    type: enum
+    name: device-state
+    entries: [ unknown, online, offline ]
+  -
+    type: enum
+    name: priority
+    render-max: true
+    entries: [ normal, high, low ]
+
+attribute-sets:
+  -
+    name: setting
+    doc: Settings of a line. Those of device-setting also exist for a device.
+    attributes:
+      -
+        name: pad
+        type: pad
+      -
+        name: protocol
+        type: u32
+        enum: protocol
+      -
+        name: speed
+        doc: Bits a second.
+        type: u32
+        checks: { min: 50, max: 16000000 }
+      -
+        name: data-bits
+        type: u32
+        checks: { min: 5, max: 8 }
+      -
+        name: parity
+        type: u32
+        enum: parity
+      -
+        name: stop-bits
+        type: u32
+        checks: { min: 1, max: 2 }
+      -
+        name: timeout
+        doc: From the request's last stop bit to the reply's first start bit.
+        type: u64
+        checks: { min: 1000000, max: 60000000000 }
+      -
+        name: retries
+        doc: Further attempts at a repeatable request.
+        type: u32
+        checks: { max: 10 }
+      -
+        name: guard
+        doc: |
+          How long after a timeout the device is not addressed, so that a late
+          reply answers nothing. Unset, it is one more timeout.
+        type: u64
+        checks: { max: 600000000000 }
+      -
+        name: pause
+        doc: Silence on the bus before each request.
+        type: u64
+        checks: { max: 60000000000 }
+      -
+        name: turnaround
+        doc: Silence after a broadcast.
+        type: u64
+        checks: { max: 60000000000 }
+      -
+        name: echo
+        doc: 1 if the port receives what it sends.
+        type: u32
+        checks: { max: 1 }
+      -
+        name: gaps
+        type: u32
+        enum: gaps
+      -
+        name: offline-after
+        doc: Unanswered attempts in a row that make a device offline.
+        type: u32
+        checks: { min: 1, max: 1000 }
+      -
+        name: backoff
+        doc: The longest time between probes of an offline device.
+        type: u64
+        checks: { min: 100000000, max: 3600000000000 }
+      -
+        name: precision
+        doc: |
+          The uncertainty that sampling aims at. Unset, it is a third of a
+          character and at least 150 us.
+        type: u64
+        checks: { min: 100000, max: 100000000 }
+      -
+        name: receive
+        type: u32
+        enum: receive
+      -
+        name: batch
+        doc: The fill level at which the port's receive FIFO interrupts.
+        type: u32
+        checks: { min: 1, max: 4096 }
+      -
+        name: latency
+        doc: |
+          The longest that the port delays a byte, its FIFO aside. With batch
+          and latency both unset, batching is learned.
+        type: u64
+        checks: { max: 1000000000 }
+      -
+        name: unset
+        doc: The number of a setting that goes back to its default.
+        type: u32
+        multi-attr: true
+        value: 63
+  -
+    name: device-setting
+    subset-of: setting
+    attributes:
+      - name: pad
+      - name: speed
+      - name: data-bits
+      - name: parity
+      - name: stop-bits
+      - name: timeout
+      - name: retries
+      - name: guard
+      - name: pause
+      - name: gaps
+      - name: offline-after
+      - name: backoff
+      - name: unset
+  -
+    name: counter
+    attributes:
+      - { name: pad, type: pad }
+      - { name: status, type: u32, enum: status }
+      - { name: count, type: u64 }
+  -
+    name: stats
+    attributes:
+      - { name: pad, type: pad }
+      - { name: requests, type: u64, doc: "Requests sent, retries included." }
+      - { name: retries, type: u64 }
+      -
+        name: counter
+        doc: One for each status that has occurred.
+        type: nest
+        nested-attributes: counter
+        multi-attr: true
+  -
+    name: line
+    attributes:
+      - { name: pad, type: pad }
+      - { name: port, type: u32, doc: "The tty's device number, as st_rdev." }
+      - { name: seq, type: u64, doc: The number of the line's last state event. }
+      - { name: name, type: string }
+      - { name: settings, type: nest, nested-attributes: setting }
+      - { name: stats, type: nest, nested-attributes: stats }
+      - { name: result-seq, type: u64, doc: The number of its last poll event. }
+      - { name: thread, type: u32, doc: The process ID of the line's thread. }
+      - { name: char-time, type: u64 }
+      - { name: batching, type: u32, enum: batching }
+      -
+        name: lag
+        doc: The longest that the port holds a byte back. Absent if unknown.
+        type: u64
+      - { name: gaps-visible, type: flag, doc: The port can prove a gap. }
+      - { name: source, type: u32, enum: source }
+      - { name: queued, type: u32, doc: Transactions that wait or run. }
+      - { name: polls, type: u32 }
+      - { name: load, type: u64, doc: "Bus time that polls ask for, in ppm." }
+      - { name: missed, type: u64, doc: Deadlines that polls have missed. }
+  -
+    name: device
+    attributes:
+      - { name: pad, type: pad }
+      - { name: port, type: u32 }
+      - { name: seq, type: u64, doc: In events; shares the line's numbers. }
+      - { name: name, type: string, doc: The line's name. }
+      - { name: unit, type: u32, checks: { max: 255 } }
+      -
+        name: settings
+        doc: Only those set for this device.
+        type: nest
+        nested-attributes: device-setting
+      - { name: stats, type: nest, nested-attributes: stats }
+      - { name: state, type: u32, enum: device-state }
+      - { name: last-contact, type: u64, doc: The end of its last reply. }
+      - { name: latency-min, type: u64 }
+      - { name: latency-mean, type: u64 }
+      - { name: latency-max, type: u64 }
+      -
+        name: latency-histogram
+        doc: |
+          Replies in each bucket. Bucket n ends at 250 us times 2 to the n; the
+          last has no end.
+        type: u64
+        multi-attr: true
+      - { name: probes, type: u64 }
+  -
+    name: result
+    attributes:
+      - { name: pad, type: pad }
+      - { name: status, type: u32, enum: status }
+      -
+        name: dropped
+        doc: What was last dropped during the wait.
+        type: u32
+        enum: status
+      - { name: attempts, type: u32 }
+      - { name: reply, type: binary, doc: Only with ok and exception. }
+      - { name: tx-start, type: u64, doc: The request's first start bit. }
+      - { name: rx-start, type: u64, doc: The reply's first start bit. }
+      - { name: rx-end, type: u64, doc: The end of the reply's last stop bit. }
+      - { name: uncertainty, type: u64, doc: "Plus or minus, for each time." }
+      - { name: source, type: u32, enum: source }
+  -
+    name: transaction
+    attributes:
+      - { name: pad, type: pad }
+      - { name: port, type: u32 }
+      - { name: cookie, type: u64, doc: Comes back with the result. }
+      - { name: unit, type: u32, checks: { max: 255 } }
+      -
+        name: request
+        doc: "The payload without station address, framing or check."
+        type: binary
+      - { name: repeatable, type: flag, doc: The request may be retried. }
+      -
+        name: settings
+        doc: The speed and format to try.
+        type: nest
+        nested-attributes: device-setting
+      - { name: result, type: nest, nested-attributes: result }
+  -
+    name: poll
+    attributes:
+      - { name: pad, type: pad }
+      - { name: port, type: u32 }
+      - { name: seq, type: u64, doc: The number of the poll's last event. }
+      - { name: name, type: string, doc: The line's name. }
+      - { name: id, type: u64 }
+      - { name: unit, type: u32, checks: { max: 255 } }
+      - { name: request, type: binary }
+      - { name: repeatable, type: flag }
+      -
+        name: period
+        doc: 0 fills spare time; otherwise at least 1 ms.
+        type: u64
+        checks: { max: 604800000000000 }
+      -
+        name: phase
+        doc: |
+          The poll is due when the clock modulo the period equals the phase.
+          Without one it is first due at once.
+        type: u64
+      - { name: priority, type: u32, enum: priority }
+      - { name: on-change, type: flag, doc: Send an event only on a change. }
+      - { name: owner, type: u32, doc: The port ID of the owning socket. }
+      - { name: runs, type: u64 }
+      - { name: missed, type: u64 }
+      - { name: skipped, type: u64, doc: Periods that its device was offline. }
+      - { name: result, type: nest, nested-attributes: result }
+      -
+        name: last-answer
+        doc: "The last result with a reply, if the newest has none."
+        type: nest
+        nested-attributes: result
+  -
+    name: new-poll
+    subset-of: poll
+    attributes:
+      - name: pad
+      - name: unit
+      - name: request
+      - name: repeatable
+      - name: period
+      - name: phase
+      - name: priority
+      - name: on-change
+  -
+    name: table
+    attributes:
+      - { name: pad, type: pad }
+      - { name: port, type: u32 }
+      - { name: add, type: nest, nested-attributes: new-poll, multi-attr: true }
+      - { name: delete, type: u64, multi-attr: true, doc: A poll's ID. }
+      - { name: flush, type: flag, doc: Delete all polls of the same owner. }
+      -
+        name: socket-owned
+        doc: "The owner is this socket, not the line."
+        type: flag
+      -
+        name: first-id
+        doc: The ID of the first poll added. The others count up from it.
+        type: u64
+      - { name: load, type: u64, doc: "The line's load afterwards, in ppm." }
+
+operations:
+  list:
+    -
+      name: line-get
+      doc: Describe one line or all.
+      attribute-set: line
+      do:
+        request:
+          attributes: [ port ]
+        reply: &line-all
+          attributes: [ port, seq, name, settings, stats, result-seq, thread,
+                        char-time, batching, lag, gaps-visible, source, queued,
+                        polls, load, missed ]
+      dump:
+        reply: *line-all
+    -
+      name: line-set
+      doc: Change a line's settings, all or none.
+      attribute-set: line
+      flags: [ admin-perm ]
+      do:
+        request:
+          attributes: [ port, settings ]
+    -
+      name: line-add-ntf
+      doc: A line was attached. Its event numbers start here.
+      notify: line-get
+      mcgrp: state
+    -
+      name: line-change-ntf
+      doc: A line's settings changed.
+      notify: line-get
+      mcgrp: state
+    -
+      name: line-del-ntf
+      doc: A line was detached.
+      notify: line-get
+      mcgrp: state
+    -
+      name: device-get
+      doc: Describe one device, or those of one line or of all.
+      attribute-set: device
+      do:
+        request:
+          attributes: [ port, unit ]
+        reply: &device-all
+          attributes: [ port, seq, name, unit, settings, stats, state,
+                        last-contact, latency-min, latency-mean, latency-max,
+                        latency-histogram, probes ]
+      dump:
+        request:
+          attributes: [ port ]
+        reply: *device-all
+    -
+      name: device-set
+      doc: Change a device's settings, all or none.
+      attribute-set: device
+      flags: [ admin-perm ]
+      do:
+        request:
+          attributes: [ port, unit, settings ]
+    -
+      name: device-ntf
+      doc: A device went online or offline.
+      notify: device-get
+      mcgrp: state
+    -
+      name: send
+      doc: Queue one transaction. Its result follows as a done message.
+      attribute-set: transaction
+      flags: [ admin-perm ]
+      do:
+        request:
+          attributes: [ port, cookie, unit, request, repeatable ]
+    -
+      name: try-format
+      doc: |
+        Queue a trial of a speed and character format, which sends nothing. A
+        done message says ok or speed.
+      attribute-set: transaction
+      flags: [ admin-perm ]
+      do:
+        request:
+          attributes: [ port, cookie, settings ]
+    -
+      name: done
+      doc: A transaction's result, sent to the socket that queued it alone.
+      attribute-set: transaction
+      event:
+        attributes: [ port, cookie, result ]
+    -
+      name: poll-get
+      doc: Describe one poll, or those of one line or of all, with kept results.
+      attribute-set: poll
+      flags: [ admin-perm ]
+      do:
+        request:
+          attributes: [ port, id ]
+        reply: &poll-all
+          attributes: [ port, seq, name, id, unit, request, repeatable, period,
+                        phase, priority, on-change, owner, runs, missed,
+                        skipped, result, last-answer ]
+      dump:
+        request:
+          attributes: [ port ]
+        reply: *poll-all
+    -
+      name: poll-edit
+      doc: Delete and add polls in one step, all or none.
+      attribute-set: table
+      flags: [ admin-perm ]
+      do:
+        request:
+          attributes: [ port, add, delete, flush, socket-owned ]
+        reply:
+          attributes: [ first-id, load ]
+    -
+      name: poll-result
+      doc: A poll's result. The group needs CAP_NET_ADMIN.
+      attribute-set: poll
+      event:
+        attributes: [ port, seq, name, id, unit, result ]
+      mcgrp: results
+
+mcast-groups:
+  list:
+    - name: state
+    - name: results
+      flags: [ admin-perm ]
