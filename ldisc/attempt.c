@@ -1,0 +1,298 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Between scheduler and engine: begin an attempt, and draw the consequences of its end. */
+#include <linux/ktime.h>
+#include <linux/math64.h>
+#include <linux/slab.h>
+
+#include "thread.h"
+
+/* An attempt that fails without using the wire takes no time, and must not spin. */
+#define REST_AFTER_REFUSAL	(10 * NSEC_PER_MSEC)
+/* The weight of a poll's old cost against the newest measurement. */
+#define COST_SMOOTHING		4
+
+void ml_publish_port_status(struct ml_thread *thread)
+{
+	const struct ml_wire *wire = &thread->port.wire;
+
+	lockdep_assert_held(&thread->line->lock);
+
+	thread->line->status = (struct ml_port_status){
+		.char_ns = wire->char_ns,
+		.lag = wire->lag,
+		.batching = thread->rx.batching.kind,
+		.source = ml_rx_source(&thread->rx),
+		.gaps_visible = wire->lag < thread->proto->silence(wire) / 4,
+	};
+}
+
+/* The engine dropped something. Without a culprit, it counts for the device being asked. */
+void ml_attempt_notice(struct ml_link *link, int unit, u8 status, unsigned int count)
+{
+	struct ml_thread *thread = container_of(link, struct ml_thread, link);
+	struct ml_job *job = thread->attempt.job;
+	struct ml_line *line = thread->line;
+	struct ml_device *device = NULL;
+
+	spin_lock(&line->lock);
+	if (unit != ML_NO_UNIT)
+		device = line->devices[unit];
+	else if (job && link->outcome.sent)
+		device = job->device;
+	if (device && status == METERLINE_STATUS_LATE)
+		device->answers_late = true;
+	ml_line_count(line, device, status, count);
+	spin_unlock(&line->lock);
+}
+
+/* Keep a poll's result. If it is to be reported, @event gets a number. */
+static void ml_record_poll(struct ml_line *line, struct ml_poll *poll,
+			   const struct ml_result *result, struct ml_poll_event *event)
+{
+	if (!ml_poll_keep_result(poll, result))
+		return;
+	poll->seq = ++line->result_seq;
+	*event = (struct ml_poll_event){
+		.seq = poll->seq,
+		.id = poll->id,
+		.unit = poll->job.unit,
+		.result = result,
+	};
+}
+
+static void ml_attempt_submit(struct ml_thread *thread, s64 timeout)
+{
+	const struct ml_attempt *attempt = &thread->attempt;
+	const struct ml_settings *settings = &attempt->settings;
+	struct ml_request request = {
+		.data = attempt->job->data,
+		.len = attempt->job->len,
+		.unit = attempt->job->unit,
+		.strict_gaps = ML_SETTING(settings, GAPS) == METERLINE_GAPS_STRICT,
+		.not_before = attempt->began,
+		.pause = ML_SETTING(settings, PAUSE),
+		.timeout = timeout,
+		.turnaround = ML_SETTING(settings, TURNAROUND),
+	};
+
+	thread->proto->submit(&thread->link, &request);
+}
+
+/* Give the engine the next job, or set thread->next_turn. */
+void ml_attempt_begin(struct ml_thread *thread)
+{
+	static const struct ml_result offline = { .status = METERLINE_STATUS_OFFLINE };
+	struct ml_attempt *attempt = &thread->attempt;
+	struct ml_line *line = thread->line;
+	struct ml_poll_event event = {};
+	struct ml_turn turn;
+	s64 timeout = 0;
+
+	spin_lock(&line->lock);
+	turn = ml_sched_pick(&line->sched, ktime_get_ns(), thread->link.free_at);
+	if (turn.skip) {
+		ml_line_count(line, turn.job->device, METERLINE_STATUS_OFFLINE, 1);
+		ml_record_poll(line, ml_job_poll(turn.job), &offline, &event);
+	} else if (turn.job) {
+		line->running = turn.job;
+		attempt->job = turn.job;
+		attempt->probe = turn.probe;
+		attempt->began = turn.at;
+		ml_line_settings_for(line, turn.job, &attempt->settings);
+		timeout = ML_SETTING(&attempt->settings, TIMEOUT);
+		if (turn.probe)
+			timeout = ml_device_probe_timeout(turn.job->device, thread->peers_latency,
+							  timeout);
+	}
+	spin_unlock(&line->lock);
+
+	thread->next_turn = attempt->job ? ML_NEVER : turn.at;
+	if (attempt->job)
+		ml_attempt_submit(thread, timeout);
+	else if (event.seq)
+		thread->observer->polled(line, &event);
+}
+
+/* Return the middle of @span, and raise @uncertainty to cover it. */
+static s64 ml_span_middle(const struct ml_span *span, s64 *uncertainty)
+{
+	s64 middle = span->earliest + (span->latest - span->earliest) / 2;
+
+	*uncertainty = max(*uncertainty, span->latest - middle);
+	return middle;
+}
+
+static struct ml_result ml_attempt_result(struct ml_thread *thread)
+{
+	const struct ml_outcome *outcome = &thread->link.outcome;
+	struct ml_result result = {
+		.status = outcome->status,
+		.dropped = outcome->dropped,
+		.source = ml_rx_source(&thread->rx),
+		.reply_len = outcome->reply_len,
+		.reply = thread->link.reply,
+	};
+
+	if (outcome->sent && outcome->status != METERLINE_STATUS_STALLED)
+		result.tx_start = ml_span_middle(&outcome->tx_start, &result.uncertainty);
+	if (outcome->reply_len) {
+		result.rx_start = ml_span_middle(&outcome->rx_start, &result.uncertainty);
+		result.rx_end = ml_span_middle(&outcome->rx_end, &result.uncertainty);
+	}
+	return result;
+}
+
+static bool ml_attempt_is_retried(const struct ml_thread *thread)
+{
+	const struct ml_outcome *outcome = &thread->link.outcome;
+	const struct ml_attempt *attempt = &thread->attempt;
+	const struct ml_job *job = attempt->job;
+
+	if (job->cancelled || attempt->probe)
+		return false;
+
+	switch (outcome->status) {
+	case METERLINE_STATUS_OK:
+	case METERLINE_STATUS_EXCEPTION:
+	case METERLINE_STATUS_ECHO:
+	case METERLINE_STATUS_DETACHED:
+	case METERLINE_STATUS_HANGUP:
+		return false;
+	}
+	if (!outcome->sent)
+		return outcome->status == METERLINE_STATUS_RECONFIGURED;
+	return job->repeatable && !job->shape.broadcast &&
+	       job->attempts <= ML_SETTING(&attempt->settings, RETRIES);
+}
+
+static void ml_stats_count_request(struct ml_stats *stats, const struct ml_job *job)
+{
+	stats->requests++;
+	stats->retries += job->attempts > 1;
+}
+
+static void ml_attempt_count(struct ml_thread *thread)
+{
+	const struct ml_outcome *outcome = &thread->link.outcome;
+	struct ml_job *job = thread->attempt.job;
+	struct ml_line *line = thread->line;
+
+	if (outcome->sent) {
+		job->attempts++;
+		job->device->probes += thread->attempt.probe;
+		ml_stats_count_request(&line->stats, job);
+		ml_stats_count_request(&job->device->stats, job);
+	}
+	/* The other master's request was counted when it was seen. */
+	if (outcome->status != METERLINE_STATUS_SECOND_MASTER)
+		ml_line_count(line, job->device, outcome->status, 1);
+	if (job->cancelled && outcome->status != METERLINE_STATUS_CANCELLED)
+		ml_line_count(line, job->device, METERLINE_STATUS_CANCELLED, 1);
+}
+
+/* Return true if the device went online or offline. */
+static bool ml_attempt_judge_device(struct ml_thread *thread, bool last_attempt, s64 now)
+{
+	const struct ml_outcome *outcome = &thread->link.outcome;
+	const struct ml_attempt *attempt = &thread->attempt;
+	struct ml_device *device = attempt->job->device;
+	u8 state = device->state;
+
+	if (outcome->reply_len) {
+		ml_device_answered(device, outcome, thread->port.wire.char_ns);
+		thread->peers_latency = ml_latency_peak(thread->peers_latency, device->peak_latency);
+	} else {
+		ml_device_failed(device, outcome, &attempt->settings, last_attempt, now);
+		if (attempt->probe)
+			ml_device_probe_failed(device, &attempt->settings, now);
+	}
+	ml_sched_device_changed(&thread->line->sched, device, device->state != state, now);
+	return device->state != state;
+}
+
+/* From the request's start until the next one could start, with the pause before it. */
+static s64 ml_attempt_bus_time(const struct ml_thread *thread, s64 now)
+{
+	const struct ml_outcome *outcome = &thread->link.outcome;
+	s64 silence = max_t(s64, thread->proto->silence(&thread->port.wire),
+			    ML_SETTING(&thread->attempt.settings, PAUSE));
+
+	if (!outcome->sent)
+		return max_t(s64, now - thread->attempt.began, 0);
+	return now - outcome->tx_start.earliest + silence;
+}
+
+static void ml_attempt_end_poll(struct ml_thread *thread, const struct ml_result *result, s64 now,
+				struct ml_poll_event *event)
+{
+	struct ml_poll *poll = ml_job_poll(thread->attempt.job);
+	struct ml_line *line = thread->line;
+	s64 cost = ml_attempt_bus_time(thread, now);
+
+	if (ml_status_is_success(result->status)) {
+		if (poll->runs && !thread->attempt.probe)
+			cost = poll->job.cost + div_s64(cost - poll->job.cost, COST_SMOOTHING);
+		ml_poll_table_set_cost(&line->polls, poll, cost);
+	}
+	poll->runs++;
+	poll->job.attempts = 0;
+	ml_record_poll(line, poll, result, event);
+	ml_sched_poll_done(&line->sched, poll, thread->attempt.began, now);
+}
+
+/* The engine has set link.done. */
+void ml_attempt_end(struct ml_thread *thread)
+{
+	struct ml_result result = ml_attempt_result(thread);
+	struct ml_job *job = thread->attempt.job;
+	struct ml_device *device = job->device;
+	bool is_poll = job->kind == ML_JOB_POLL;
+	struct ml_line *line = thread->line;
+	bool retried, cancelled, new_state = false;
+	struct ml_poll_event event = {};
+	s64 now = ktime_get_ns();
+
+	spin_lock(&line->lock);
+	if (device)
+		ml_attempt_count(thread);
+	retried = ml_attempt_is_retried(thread);
+	cancelled = job->cancelled;
+	result.attempts = job->attempts;
+	if (device)
+		new_state = ml_attempt_judge_device(thread, !retried, now);
+	/* A poll's retries end where its device goes offline. */
+	if (is_poll && ml_device_is_offline(device))
+		retried = false;
+
+	ml_sched_charge(&line->sched, job, ml_attempt_bus_time(thread, now));
+	if (!thread->link.outcome.sent)
+		line->sched.rest_until = now + REST_AFTER_REFUSAL;
+
+	if (retried)
+		ml_sched_retry(&line->sched, job);
+	else if (!is_poll)
+		line->queued--;
+	else if (!cancelled)
+		ml_attempt_end_poll(thread, &result, now, &event);
+	ml_publish_port_status(thread);
+	line->running = NULL;
+	spin_unlock(&line->lock);
+
+	thread->attempt.job = NULL;
+	thread->link.done = false;
+	thread->tx.check_at = ML_NEVER;
+
+	if (new_state)
+		thread->observer->device_changed(line, device);
+	if (event.seq)
+		thread->observer->polled(line, &event);
+
+	/* A job that was given back is no longer ours to touch. */
+	if (is_poll && cancelled) {
+		kfree(ml_job_poll(job));
+	} else if (!is_poll && !retried) {
+		if (cancelled)
+			result = (struct ml_result){ .status = METERLINE_STATUS_CANCELLED };
+		ml_job_transaction(job)->done(ml_job_transaction(job), &result);
+	}
+}

@@ -1,0 +1,81 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef ML_DEVICE_H
+#define ML_DEVICE_H
+
+#include <linux/timerqueue.h>
+
+#include "job.h"
+
+#define ML_UNITS	256
+
+struct ml_stats {
+	u64 requests;
+	u64 retries;
+	u64 count[METERLINE_STATUS_MAX + 1];
+};
+
+/* From a request's last stop bit to the reply's first start bit. */
+struct ml_latency {
+	u64 replies;
+	u64 sum;
+	s64 min;
+	s64 max;
+	u64 histogram[METERLINE_LATENCY_BUCKETS];
+};
+
+/**
+ * struct ml_device - a station on a line, under the line's lock
+ * @unit: its address
+ * @state: an enum meterline_device_state
+ * @settings: those that override the line's
+ * @stats: its counters
+ * @latency: its reply latency
+ * @peak_latency: the same, as a slowly falling upper bound; 0 if not known
+ * @last_contact: the end of its last reply, or 0
+ * @unanswered: attempts in a row that it has not answered
+ * @guard_until: a late reply may come until then, so it is asked nothing
+ * @probe_at: when it is offline, the time of the next probe
+ * @failed_probes: probes since it went offline
+ * @probes: all probes
+ * @answers_late: it was heard after its timeout, so the next probe waits in full
+ * @parked: the scheduler's: polls that wait for the guard or for a probe
+ * @hold: the scheduler's: when that wait ends
+ * @probe_node: the scheduler's: on the list of probes that are due
+ */
+struct ml_device {
+	u8 unit;
+	u8 state;
+	struct ml_settings settings;
+
+	struct ml_stats stats;
+	struct ml_latency latency;
+	s64 peak_latency;
+	s64 last_contact;
+
+	unsigned int unanswered;
+	s64 guard_until;
+	s64 probe_at;
+	unsigned int failed_probes;
+	u64 probes;
+	bool answers_late;
+
+	struct list_head parked;
+	struct timerqueue_node hold;
+	struct list_head probe_node;
+};
+
+struct ml_device *ml_device_alloc(u8 unit);
+void ml_device_answered(struct ml_device *device, const struct ml_outcome *outcome, s64 char_ns);
+void ml_device_failed(struct ml_device *device, const struct ml_outcome *outcome,
+		      const struct ml_settings *settings, bool last_attempt, s64 now);
+void ml_device_probe_failed(struct ml_device *device, const struct ml_settings *settings, s64 now);
+s64 ml_latency_peak(s64 peak, s64 sample);
+s64 ml_device_probe_timeout(const struct ml_device *device, s64 peers_latency, s64 timeout);
+s64 ml_device_mean_latency(const struct ml_device *device);
+
+static inline bool ml_device_is_offline(const struct ml_device *device)
+{
+	return device->state == METERLINE_DEVICE_STATE_OFFLINE;
+}
+
+#endif

@@ -1,0 +1,332 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What clients may do to a line. They change its tables under its lock, and wake its thread. */
+#include <linux/ktime.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+#include <linux/stringify.h>
+
+#include "line.h"
+#include "port.h"
+
+struct ml_line *ml_line_alloc(void)
+{
+	struct ml_line *line = kzalloc(sizeof(*line), GFP_KERNEL);
+
+	if (!line)
+		return NULL;
+	kref_init(&line->kref);
+	spin_lock_init(&line->lock);
+	line->settings = ml_default_settings;
+	ml_sched_init(&line->sched);
+	return line;
+}
+
+static void ml_line_free(struct kref *kref)
+{
+	struct ml_line *line = container_of(kref, struct ml_line, kref);
+	struct ml_poll *poll, *next;
+	unsigned int unit;
+
+	rbtree_postorder_for_each_entry_safe(poll, next, &line->polls.by_id, by_id)
+		kfree(poll);
+	for (unit = 0; unit < ML_UNITS; unit++)
+		kfree(line->devices[unit]);
+	kfree(line);
+}
+
+void ml_line_put(struct ml_line *line)
+{
+	kref_put(&line->kref, ml_line_free);
+}
+
+void ml_line_alert(struct ml_line *line, enum ml_alert alert)
+{
+	lockdep_assert_held(&line->lock);
+
+	set_bit(alert, &line->alerts);
+	if (line->task)
+		wake_up_process(line->task);
+}
+
+void ml_line_count(struct ml_line *line, struct ml_device *device, u8 status, unsigned int count)
+{
+	lockdep_assert_held(&line->lock);
+
+	line->stats.count[status] += count;
+	if (device)
+		device->stats.count[status] += count;
+}
+
+/* The settings in force for @job. */
+void ml_line_settings_for(const struct ml_line *line, struct ml_job *job,
+			  struct ml_settings *settings)
+{
+	lockdep_assert_held(&line->lock);
+
+	*settings = line->settings;
+	ml_settings_merge(settings, job->device ? &job->device->settings :
+						  ml_job_transaction(job)->trial, U64_MAX);
+}
+
+int ml_line_configure(struct ml_line *line, const struct ml_settings *set, u64 unset)
+{
+	int err = -ENODEV;
+
+	spin_lock(&line->lock);
+	if (line->task) {
+		ml_settings_unset(&line->settings, unset & ~ML_FORMAT_SETTINGS);
+		ml_settings_merge(&line->settings, &ml_default_settings, unset);
+		ml_settings_merge(&line->settings, set, U64_MAX);
+		ml_line_alert(line, ML_ALERT_SETTINGS);
+		err = 0;
+	}
+	spin_unlock(&line->lock);
+	return err;
+}
+
+static struct ml_device *ml_line_get_device(struct ml_line *line, u8 unit)
+{
+	struct ml_device *device, *fresh;
+
+	spin_lock(&line->lock);
+	device = line->devices[unit];
+	spin_unlock(&line->lock);
+	if (device)
+		return device;
+
+	fresh = ml_device_alloc(unit);
+	spin_lock(&line->lock);
+	if (!line->devices[unit])
+		swap(line->devices[unit], fresh);
+	device = line->devices[unit];
+	spin_unlock(&line->lock);
+	kfree(fresh);
+	return device;
+}
+
+int ml_line_configure_device(struct ml_line *line, u8 unit, const struct ml_settings *set,
+			     u64 unset)
+{
+	struct ml_device *device = ml_line_get_device(line, unit);
+	int err = -ENODEV;
+
+	if (!device)
+		return -ENOMEM;
+
+	spin_lock(&line->lock);
+	if (line->task) {
+		ml_settings_unset(&device->settings, unset);
+		ml_settings_merge(&device->settings, set, U64_MAX);
+		err = 0;
+	}
+	spin_unlock(&line->lock);
+	return err;
+}
+
+/* The bus time of an attempt that has not been measured. */
+static s64 ml_job_estimate(const struct ml_job *job, const struct ml_proto *proto,
+			   const struct ml_settings *settings)
+{
+	struct ml_format format = ml_format_of(settings);
+	struct ml_wire wire;
+	s64 silence, wait;
+
+	ml_format_to_wire(&format, &wire);
+	silence = proto->silence(&wire);
+	if (job->shape.broadcast)
+		wait = ML_SETTING(settings, TURNAROUND);
+	else if (ml_device_is_offline(job->device))
+		wait = ML_SETTING(settings, TIMEOUT);
+	else
+		wait = ml_device_mean_latency(job->device) ?: silence;
+	return max_t(s64, silence, ML_SETTING(settings, PAUSE)) + job->shape.chars * wire.char_ns +
+	       wait;
+}
+
+/* Check the request of @job, and fill in its device, shape and cost. */
+int ml_line_prepare(struct ml_line *line, struct ml_job *job, const char **why)
+{
+	const struct ml_proto *proto;
+	struct ml_settings settings;
+
+	spin_lock(&line->lock);
+	proto = ml_proto_get(ML_SETTING(&line->settings, PROTOCOL));
+	spin_unlock(&line->lock);
+
+	*why = proto->inspect(job->unit, job->data, job->len, &job->shape);
+	if (*why)
+		return -EINVAL;
+	job->device = ml_line_get_device(line, job->unit);
+	if (!job->device)
+		return -ENOMEM;
+
+	spin_lock(&line->lock);
+	ml_line_settings_for(line, job, &settings);
+	job->cost = ml_job_estimate(job, proto, &settings);
+	spin_unlock(&line->lock);
+	return 0;
+}
+
+static const char *ml_line_queue_refusal(struct ml_line *line, u32 owner)
+{
+	struct ml_job *job = line->running;
+	unsigned int owned = job && job->kind != ML_JOB_POLL && job->owner == owner;
+
+	if (line->queued >= METERLINE_MAX_QUEUED)
+		return "the line already has " __stringify(METERLINE_MAX_QUEUED)
+		       " transactions queued";
+	list_for_each_entry(job, &line->sched.queue, node)
+		owned += job->owner == owner;
+	if (owned >= METERLINE_MAX_QUEUED_PER_SOCKET)
+		return "this socket already has " __stringify(METERLINE_MAX_QUEUED_PER_SOCKET)
+		       " transactions queued on the line";
+	return NULL;
+}
+
+/* Queue a prepared transaction, or a trial. On success its done() will be called. */
+int ml_line_submit(struct ml_line *line, struct ml_transaction *transaction, const char **why)
+{
+	int err = 0;
+
+	spin_lock(&line->lock);
+	*why = ml_line_queue_refusal(line, transaction->job.owner);
+	if (!line->task) {
+		err = -ENODEV;
+	} else if (*why) {
+		err = -EBUSY;
+	} else {
+		list_add_tail(&transaction->job.node, &line->sched.queue);
+		line->queued++;
+		ml_line_alert(line, ML_ALERT_WORK);
+	}
+	spin_unlock(&line->lock);
+	return err;
+}
+
+/* End the waiting transactions of @owner, or with NULL those of everybody. */
+void ml_line_end_queued(struct ml_line *line, const u32 *owner, u8 status)
+{
+	struct ml_job *job, *next;
+	LIST_HEAD(ended);
+
+	spin_lock(&line->lock);
+	list_for_each_entry_safe(job, next, &line->sched.queue, node) {
+		if (owner && job->owner != *owner)
+			continue;
+		list_move_tail(&job->node, &ended);
+		line->queued--;
+		ml_line_count(line, job->device, status, 1);
+	}
+	spin_unlock(&line->lock);
+
+	list_for_each_entry_safe(job, next, &ended, node) {
+		struct ml_result result = { .status = status, .attempts = job->attempts };
+
+		ml_job_transaction(job)->done(ml_job_transaction(job), &result);
+	}
+}
+
+static void ml_line_cancel_running(struct ml_line *line)
+{
+	line->running->cancelled = true;
+	ml_line_alert(line, ML_ALERT_CANCEL);
+}
+
+static void ml_line_delete_poll(struct ml_line *line, struct ml_poll *poll)
+{
+	ml_poll_table_remove(&line->polls, poll);
+	ml_sched_remove_poll(&line->sched, poll);
+	if (line->running == &poll->job)
+		ml_line_cancel_running(line);
+	else
+		kfree(poll);
+}
+
+/* Return true if there were any. */
+static bool ml_line_delete_polls_of(struct ml_line *line, u32 owner)
+{
+	struct ml_poll *poll = ml_poll_table_first_of(&line->polls, owner);
+	struct ml_poll *next;
+	bool any = poll;
+
+	for (; poll; poll = next) {
+		next = ml_poll_table_next_of(poll);
+		ml_line_delete_poll(line, poll);
+	}
+	return any;
+}
+
+static int ml_line_check_edit(struct ml_line *line, const struct ml_poll_edit *edit,
+			      const char **why)
+{
+	unsigned int count = line->polls.count + edit->n_add;
+	struct ml_poll *poll;
+	unsigned int i;
+
+	if (!line->task)
+		return -ENODEV;
+
+	for (i = 0; i < edit->n_delete; i++) {
+		poll = ml_poll_table_find(&line->polls, edit->delete[i]);
+		if (!poll) {
+			*why = "the line has no poll with that ID";
+			return -ENOENT;
+		}
+		count -= !edit->flush || poll->job.owner != edit->owner;
+	}
+
+	poll = edit->flush ? ml_poll_table_first_of(&line->polls, edit->owner) : NULL;
+	for (; poll && count > METERLINE_MAX_POLLS; poll = ml_poll_table_next_of(poll))
+		count--;
+	if (count > METERLINE_MAX_POLLS) {
+		*why = "a line holds at most " __stringify(METERLINE_MAX_POLLS) " polls";
+		return -ENOSPC;
+	}
+	return 0;
+}
+
+int ml_line_edit_polls(struct ml_line *line, struct ml_poll_edit *edit, const char **why)
+{
+	s64 now = ktime_get_ns();
+	struct ml_poll *poll, *next;
+	unsigned int i;
+	int err;
+
+	spin_lock(&line->lock);
+	err = ml_line_check_edit(line, edit, why);
+	if (err)
+		goto unlock;
+
+	for (i = 0; i < edit->n_delete; i++)
+		ml_line_delete_poll(line, ml_poll_table_find(&line->polls, edit->delete[i]));
+	if (edit->flush)
+		ml_line_delete_polls_of(line, edit->owner);
+
+	edit->first_id = line->polls.last_id + 1;
+	list_for_each_entry_safe(poll, next, &edit->add, job.node) {
+		list_del_init(&poll->job.node);
+		poll->job.owner = edit->owner;
+		ml_poll_table_add(&line->polls, poll);
+		ml_poll_table_set_cost(&line->polls, poll, poll->job.cost);
+		ml_sched_add_poll(&line->sched, poll, now);
+	}
+	edit->load = line->polls.load;
+	ml_line_alert(line, ML_ALERT_WORK);
+unlock:
+	spin_unlock(&line->lock);
+	return err;
+}
+
+/* A client has gone: end its transactions and its polls. */
+void ml_line_drop_owner(struct ml_line *line, u32 owner)
+{
+	spin_lock(&line->lock);
+	if (ml_line_delete_polls_of(line, owner))
+		ml_line_alert(line, ML_ALERT_WORK);
+	/* First, or the thread could put it back on the queue for a retry. */
+	if (line->running && line->running->owner == owner)
+		ml_line_cancel_running(line);
+	spin_unlock(&line->lock);
+
+	ml_line_end_queued(line, &owner, METERLINE_STATUS_CANCELLED);
+}

@@ -1,0 +1,322 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The line's thread. It owns every deadline, every transmission and all protocol
+ * state; everybody else only raises an alert. Each time that it wakes it samples the
+ * receiver, lets the engine advance, does what the engine asks, and works out how
+ * long it may sleep.
+ */
+#include <linux/kthread.h>
+#include <linux/sched.h>
+#include <linux/slab.h>
+#include <linux/tty.h>
+#include <uapi/linux/sched/types.h>
+
+#include "../kmod/compat.h"
+#include "thread.h"
+
+/* Just below the threads of interrupts, which have to show bytes before we can see them. */
+#define THREAD_PRIORITY		(MAX_RT_PRIO / 2 - 1)
+/* Time for the worker to drop the flip buffer's lock before the thread preempts it. */
+#define DOORBELL_DELAY		(100 * NSEC_PER_USEC)
+/* A device's own format is left in place unless the line will be idle for this long. */
+#define RESTORE_FORMAT_AFTER	NSEC_PER_SEC
+#define CHARS_AT_ONCE		16
+
+static void ml_thread_advance(struct ml_thread *thread)
+{
+	thread->proto->advance(&thread->link, thread->rx.heard);
+}
+
+static void ml_thread_abort(struct ml_thread *thread, u8 status)
+{
+	if (!thread->attempt.job)
+		return;
+	thread->proto->abort(&thread->link, status);
+	ml_attempt_end(thread);
+}
+
+static void ml_thread_switch_format(struct ml_thread *thread, const struct ml_format *format)
+{
+	ml_port_switch(&thread->port, format);
+	ml_rx_configure(&thread->rx, &thread->settings, true);
+}
+
+static void ml_thread_take_settings(struct ml_thread *thread, bool new_format)
+{
+	struct ml_settings *settings = &thread->settings;
+	struct ml_line *line = thread->line;
+	bool new_batching;
+
+	spin_lock(&line->lock);
+	new_batching = !ml_settings_equal(settings, &line->settings,
+					  ML_SETTING_BIT(BATCH) | ML_SETTING_BIT(LATENCY));
+	*settings = line->settings;
+	thread->link.echo = ML_SETTING(settings, ECHO);
+	thread->link.patience = ML_SETTING(settings, TIMEOUT);
+	ml_rx_configure(&thread->rx, settings, new_format || new_batching);
+	ml_publish_port_status(thread);
+	spin_unlock(&line->lock);
+}
+
+static void ml_thread_handle_alerts(struct ml_thread *thread, unsigned long alerts)
+{
+	struct ml_job *job = thread->attempt.job;
+	bool new_format;
+
+	/* Once sent, a request is seen through, so that its reply disturbs no other. */
+	if (alerts & BIT(ML_ALERT_CANCEL) && job && READ_ONCE(job->cancelled) &&
+	    !thread->link.outcome.sent)
+		ml_thread_abort(thread, METERLINE_STATUS_CANCELLED);
+
+	if (!(alerts & (BIT(ML_ALERT_SETTINGS) | BIT(ML_ALERT_TERMIOS))))
+		return;
+	new_format = alerts & BIT(ML_ALERT_TERMIOS) && ml_port_follow(&thread->port);
+	ml_thread_take_settings(thread, new_format);
+	if (new_format) {
+		ml_thread_abort(thread, METERLINE_STATUS_RECONFIGURED);
+		thread->proto->reset(&thread->link, ktime_get_ns());
+	}
+	if (new_format || alerts & BIT(ML_ALERT_SETTINGS))
+		thread->observer->changed(thread->line);
+}
+
+static void ml_thread_follow_tx(struct ml_thread *thread)
+{
+	struct ml_tx *tx = &thread->tx;
+	bool moving;
+
+	if (tx->check_at == ML_NEVER)
+		return;
+	moving = ml_tx_check(tx, &thread->port);
+	thread->proto->sent(&thread->link, tx->start, tx->end);
+	if (!moving)
+		ml_thread_abort(thread, METERLINE_STATUS_STALLED);
+}
+
+static void ml_thread_receive(struct ml_thread *thread)
+{
+	struct ml_char chars[CHARS_AT_ONCE];
+	size_t count;
+
+	ml_rx_sample(&thread->rx);
+	while ((count = ml_rx_take(&thread->rx, chars, ARRAY_SIZE(chars))))
+		thread->proto->receive(&thread->link, chars, count);
+}
+
+/* The engine wants to send, so the wire is idle: the one moment to change its format. */
+static void ml_thread_transmit(struct ml_thread *thread)
+{
+	struct ml_format format = ml_format_of(&thread->attempt.settings);
+	struct ml_link *link = &thread->link;
+	unsigned int len = link->tx_len;
+
+	link->tx_len = 0;
+	if (!ml_format_equal(&format, &thread->port.asked)) {
+		ml_thread_switch_format(thread, &format);
+	} else if (thread->port.refused) {
+		ml_thread_abort(thread, METERLINE_STATUS_SPEED);
+	} else if (thread->attempt.job->kind == ML_JOB_TRIAL) {
+		ml_thread_abort(thread, METERLINE_STATUS_OK);
+	} else {
+		ml_tx_begin(&thread->tx, &thread->port, link->tx, len);
+		thread->proto->sent(link, thread->tx.start, thread->tx.end);
+		ml_rx_expect_reply(&thread->rx);
+		ml_thread_advance(thread);
+	}
+}
+
+/* With nothing to do for a while, put the line's own format back. */
+static void ml_thread_restore_format(struct ml_thread *thread)
+{
+	struct ml_format format = ml_format_of(&thread->settings);
+
+	if (ml_format_equal(&format, &thread->port.asked) ||
+	    thread->next_turn < thread->rx.sampled_at + RESTORE_FORMAT_AFTER)
+		return;
+	ml_thread_switch_format(thread, &format);
+
+	spin_lock(&thread->line->lock);
+	ml_publish_port_status(thread);
+	spin_unlock(&thread->line->lock);
+}
+
+static void ml_thread_fail_all(struct ml_thread *thread)
+{
+	u8 status = thread->hung_up ? METERLINE_STATUS_HANGUP : METERLINE_STATUS_DETACHED;
+
+	ml_thread_abort(thread, status);
+	ml_line_end_queued(thread->line, NULL, status);
+}
+
+/* Do all that is due. Return when to wake next. */
+static s64 ml_thread_step(struct ml_thread *thread)
+{
+	unsigned long alerts = xchg(&thread->line->alerts, 0);
+	struct ml_link *link = &thread->link;
+	s64 wake;
+	bool busy;
+
+	/* On the last close the driver is shut down before we are. */
+	thread->hung_up |= alerts & BIT(ML_ALERT_HANGUP);
+	if (thread->hung_up || tty_io_error(thread->port.tty)) {
+		ml_thread_fail_all(thread);
+		return ML_NEVER;
+	}
+
+	if (alerts)
+		ml_thread_handle_alerts(thread, alerts);
+	ml_thread_follow_tx(thread);
+	ml_thread_receive(thread);
+	ml_thread_advance(thread);
+
+	if (link->tx_len)
+		ml_thread_transmit(thread);
+	if (link->done)
+		ml_attempt_end(thread);
+	if (!thread->attempt.job) {
+		/* A new job is never due before now, so it sends only after the next sample. */
+		ml_attempt_begin(thread);
+		ml_thread_advance(thread);
+	}
+
+	wake = ml_rx_next_sample(&thread->rx, &link->watch, link->deadline);
+	busy = wake != ML_NEVER;
+	if (!busy)
+		ml_thread_restore_format(thread);
+	if (ml_rx_attend(&thread->rx, busy))
+		return 0;
+	return min3(wake, thread->tx.check_at, thread->next_turn);
+}
+
+static int ml_thread_run(void *data)
+{
+	struct ml_thread *thread = data;
+	ktime_t wake;
+
+	while (!kthread_should_stop()) {
+		wake = ml_thread_step(thread);
+
+		set_current_state(TASK_INTERRUPTIBLE);
+		if (wake && !READ_ONCE(thread->line->alerts) && !kthread_should_stop())
+			schedule_hrtimeout_range(wake == ML_NEVER ? NULL : &wake, 0,
+						 HRTIMER_MODE_ABS);
+		__set_current_state(TASK_RUNNING);
+		cond_resched();
+	}
+	return 0;
+}
+
+static enum hrtimer_restart ml_thread_ring(struct hrtimer *timer)
+{
+	struct ml_thread *thread = container_of(timer, struct ml_thread, doorbell);
+
+	set_bit(ML_ALERT_WORK, &thread->line->alerts);
+	wake_up_process(thread->task);
+	return HRTIMER_NORESTART;
+}
+
+/* Bytes from the tty core, by way of the worker or of the thread itself. */
+void ml_thread_deliver(struct ml_thread *thread, const u8 *bytes, const u8 *flags, size_t count)
+{
+	if (ml_rx_deliver(&thread->rx, bytes, flags, count) && current != thread->task &&
+	    !hrtimer_is_queued(&thread->doorbell))
+		hrtimer_start(&thread->doorbell, DOORBELL_DELAY, HRTIMER_MODE_REL_HARD);
+}
+
+static void ml_thread_free(struct ml_thread *thread)
+{
+	if (thread->line)
+		ml_line_put(thread->line);
+	kfree(thread->link.state);
+	kfree(thread);
+}
+
+static int ml_thread_init(struct ml_thread *thread, struct tty_struct *tty)
+{
+	struct ml_line *line = ml_line_alloc();
+	int err;
+
+	if (!line)
+		return -ENOMEM;
+	thread->line = line;
+	line->devt = tty_devnum(tty);
+	strscpy(line->name, tty_name(tty), sizeof(line->name));
+
+	err = ml_port_init(&thread->port, tty, &line->settings);
+	if (err)
+		return err;
+
+	thread->proto = ml_proto_get(ML_SETTING(&line->settings, PROTOCOL));
+	thread->link.state = kzalloc(thread->proto->state_size, GFP_KERNEL);
+	if (!thread->link.state)
+		return -ENOMEM;
+	thread->link.wire = &thread->port.wire;
+	thread->link.notice = ml_attempt_notice;
+	thread->tx.check_at = ML_NEVER;
+
+	ml_rx_init(&thread->rx, &thread->port);
+	ml_thread_take_settings(thread, true);
+	thread->proto->reset(&thread->link, ktime_get_ns());
+	ml_hrtimer_setup(&thread->doorbell, ml_thread_ring, HRTIMER_MODE_REL_HARD);
+	return 0;
+}
+
+struct ml_thread *ml_thread_start(struct tty_struct *tty, const struct ml_observer *observer)
+{
+	struct sched_attr priority = {
+		.sched_policy = SCHED_FIFO,
+		.sched_priority = THREAD_PRIORITY,
+	};
+	struct ml_thread *thread = kzalloc(sizeof(*thread), GFP_KERNEL);
+	struct ml_line *line;
+	int err;
+
+	if (!thread)
+		return ERR_PTR(-ENOMEM);
+	thread->observer = observer;
+	err = ml_thread_init(thread, tty);
+	if (err)
+		goto free;
+	line = thread->line;
+
+	thread->task = kthread_create(ml_thread_run, thread, "meter/%s", line->name);
+	if (IS_ERR(thread->task)) {
+		err = PTR_ERR(thread->task);
+		goto free;
+	}
+	line->pid = task_pid_nr(thread->task);
+	if (sched_setattr_nocheck(thread->task, &priority))
+		pr_warn("%s: no real-time priority, so load will delay polls\n", line->name);
+
+	line->task = thread->task;
+	err = observer->attached(line);
+	if (err)
+		goto stop;
+	wake_up_process(thread->task);
+	return thread;
+
+stop:
+	kthread_stop(thread->task);
+free:
+	ml_thread_free(thread);
+	return ERR_PTR(err);
+}
+
+/* The one way out, for every kind of detach. The tty core calls no hook meanwhile. */
+void ml_thread_stop(struct ml_thread *thread)
+{
+	struct ml_line *line = thread->line;
+
+	spin_lock(&line->lock);
+	line->task = NULL;
+	spin_unlock(&line->lock);
+	hrtimer_cancel(&thread->doorbell);
+	kthread_stop(thread->task);
+
+	/* The thread may never have run, so what follows cannot be left to it. */
+	ml_rx_attend(&thread->rx, false);
+	thread->hung_up |= test_bit(ML_ALERT_HANGUP, &line->alerts);
+	ml_thread_fail_all(thread);
+	thread->observer->detached(line);
+	ml_thread_free(thread);
+}

@@ -1,0 +1,70 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef ML_THREAD_H
+#define ML_THREAD_H
+
+#include <linux/hrtimer.h>
+
+#include "line.h"
+#include "rxclock.h"
+#include "tx.h"
+
+/**
+ * struct ml_attempt - the job that has the wire
+ * @job: the job, or NULL
+ * @probe: it probes an offline device
+ * @settings: those in force for it
+ * @began: when its turn came
+ */
+struct ml_attempt {
+	struct ml_job *job;
+	bool probe;
+	struct ml_settings settings;
+	s64 began;
+};
+
+/**
+ * struct ml_thread - what a line's thread alone touches, while it runs
+ * @line: what it shares with clients
+ * @observer: who is told what happens
+ * @task: the thread
+ * @doorbell: wakes it for bytes that the worker delivered
+ * @hung_up: the tty was hung up
+ * @settings: its copy of the line's settings
+ * @port: the tty
+ * @rx: the receive clock
+ * @tx: the frame being sent
+ * @proto: the protocol engine
+ * @link: the engine's inputs and outputs
+ * @attempt: the job that has the wire
+ * @next_turn: without one, when the scheduler is to be asked again
+ * @peers_latency: a slowly falling upper bound of all its devices' latency
+ */
+struct ml_thread {
+	struct ml_line *line;
+	const struct ml_observer *observer;
+	struct task_struct *task;
+	struct hrtimer doorbell;
+	bool hung_up;
+
+	struct ml_settings settings;
+	struct ml_port port;
+	struct ml_rx rx;
+	struct ml_tx tx;
+	const struct ml_proto *proto;
+	struct ml_link link;
+
+	struct ml_attempt attempt;
+	s64 next_turn;
+	s64 peers_latency;
+};
+
+struct ml_thread *ml_thread_start(struct tty_struct *tty, const struct ml_observer *observer);
+void ml_thread_stop(struct ml_thread *thread);
+void ml_thread_deliver(struct ml_thread *thread, const u8 *bytes, const u8 *flags, size_t count);
+
+void ml_attempt_begin(struct ml_thread *thread);
+void ml_attempt_end(struct ml_thread *thread);
+void ml_attempt_notice(struct ml_link *link, int unit, u8 status, unsigned int count);
+void ml_publish_port_status(struct ml_thread *thread);
+
+#endif
