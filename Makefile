@@ -1,0 +1,62 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+#
+#   make [KDIR=headers]   the module and the programs, into build/
+#   make demo             read a meter in a virtual machine; DEMO_SHELL=1 stays in its shell
+#   make test             every test; SUITE=name and KERNELS=6.12 narrow it
+#   make lint             the linters
+#   make bench            the figures in docs/
+#   make uapi             regenerate the netlink header from its spec
+
+VERSION := 0.1.0
+KDIR ?= /lib/modules/$(shell uname -r)/build
+PKG_CONFIG ?= pkg-config
+
+CFLAGS ?= -O2 -g
+WARNINGS := -Wall -Wextra -Wshadow -Wmissing-prototypes -Wstrict-prototypes -Wformat=2 \
+	-Wno-unused-parameter -Wno-missing-field-initializers
+packages = $(shell $(PKG_CONFIG) $(1) $(2) 2>/dev/null)
+system_includes = $(patsubst -I%,-isystem %,$(call packages,--cflags,$(1)))
+PROJECT_FLAGS = -std=gnu11 -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -Iuapi -Ilib $(WARNINGS) \
+	$(call system_includes,libnl-genl-3.0 json-c)
+LIBRARY_LIBS = $(call packages,--libs,libnl-genl-3.0)
+
+objects = $(patsubst %.c,build/obj/%.o,$(wildcard $(1)))
+LINK = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+.PHONY: all module programs clean
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+all: programs module
+programs: build/meterctl
+
+build/obj/%.o: %.c Makefile | build/obj/.checked
+	@mkdir -p $(@D)
+	$(CC) $(PROJECT_FLAGS) $(EXTRA_FLAGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+build/obj/.checked:
+	@$(PKG_CONFIG) --exists libnl-genl-3.0 json-c || { \
+		echo "libnl-genl-3 and json-c are needed. On Debian: scripts/install-packages build" >&2; \
+		exit 1; }
+	@mkdir -p $(@D) && touch $@
+
+build/libmeterline.a: $(call objects,lib/*.c)
+	rm -f $@
+	$(AR) rcs $@ $^
+
+build/meterctl: $(call objects,tools/meterctl/*.c) build/libmeterline.a
+	$(LINK) $(LIBRARY_LIBS) $(call packages,--libs,json-c)
+
+module:
+	@test -f $(KDIR)/Makefile || { \
+		echo "No kernel headers in $(KDIR). Install them, or name them: make KDIR=..." >&2; \
+		echo "\"make programs\" needs none; \"make demo\" and \"make test\" fetch their own." >&2; \
+		exit 1; }
+	+scripts/build-module $(KDIR) build/kernel/host
+	cp build/kernel/host/n_meter.ko build/
+
+clean:
+	rm -rf build
+
+include selftests/rules.mk
+-include $(shell find build/obj -name '*.d' 2>/dev/null)

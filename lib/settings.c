@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The names and kinds of settings. Their limits are the kernel's to know. */
+#include <errno.h>
+#include <inttypes.h>
+
+#include "internal.h"
+
+#define WORDS(...) ((const char *const[]){ __VA_ARGS__, NULL })
+
+static const struct meterline_setting_info settings_info[] = {
+	[METERLINE_A_SETTING_PROTOCOL] = { "protocol", .words = WORDS("modbus-rtu") },
+	[METERLINE_A_SETTING_SPEED] = { "speed", .for_device = true },
+	[METERLINE_A_SETTING_DATA_BITS] = { "data-bits", .for_device = true },
+	[METERLINE_A_SETTING_PARITY] = { "parity", .for_device = true,
+					 .words = WORDS("none", "even", "odd", "mark", "space") },
+	[METERLINE_A_SETTING_STOP_BITS] = { "stop-bits", .for_device = true },
+	[METERLINE_A_SETTING_TIMEOUT] = { "timeout", .is_time = true, .for_device = true },
+	[METERLINE_A_SETTING_RETRIES] = { "retries", .for_device = true },
+	[METERLINE_A_SETTING_GUARD] = { "guard", .is_time = true, .for_device = true },
+	[METERLINE_A_SETTING_PAUSE] = { "pause", .is_time = true, .for_device = true },
+	[METERLINE_A_SETTING_TURNAROUND] = { "turnaround", .is_time = true },
+	[METERLINE_A_SETTING_ECHO] = { "echo", .words = WORDS("off", "on") },
+	[METERLINE_A_SETTING_GAPS] = { "gaps", .for_device = true,
+				       .words = WORDS("strict", "lenient") },
+	[METERLINE_A_SETTING_OFFLINE_AFTER] = { "offline-after", .for_device = true },
+	[METERLINE_A_SETTING_BACKOFF] = { "backoff", .is_time = true, .for_device = true },
+	[METERLINE_A_SETTING_PRECISION] = { "precision", .is_time = true },
+	[METERLINE_A_SETTING_RECEIVE] = { "receive", .words = WORDS("direct", "worker") },
+	[METERLINE_A_SETTING_BATCH] = { "batch" },
+	[METERLINE_A_SETTING_LATENCY] = { "latency", .is_time = true },
+};
+
+const struct meterline_setting_info *meterline_setting_info(unsigned int id)
+{
+	return id < ARRAY_SIZE(settings_info) && settings_info[id].name ? &settings_info[id] : NULL;
+}
+
+static uint64_t bit_of(unsigned int id)
+{
+	return id < METERLINE_SLOTS ? 1ULL << id : 0;
+}
+
+void meterline_settings_set(struct meterline_settings *settings, unsigned int id, uint64_t value)
+{
+	if (!bit_of(id))
+		return;
+	settings->given |= bit_of(id);
+	settings->unset &= ~bit_of(id);
+	settings->value[id] = value;
+}
+
+void meterline_settings_unset(struct meterline_settings *settings, unsigned int id)
+{
+	settings->given &= ~bit_of(id);
+	settings->unset |= bit_of(id);
+}
+
+bool meterline_settings_has(const struct meterline_settings *settings, unsigned int id)
+{
+	return settings->given & bit_of(id);
+}
+
+static int put_setting(struct nl_msg *msg, unsigned int id, uint64_t value)
+{
+	const struct meterline_setting_info *info = meterline_setting_info(id);
+
+	if (info && info->is_time)
+		return nla_put_u64(msg, (int)id, value);
+	/* Too large is too large, and the kernel will say so. */
+	return nla_put_u32(msg, (int)id, value > UINT32_MAX ? UINT32_MAX : (uint32_t)value);
+}
+
+int ml_put_settings(struct nl_msg *msg, int type, const struct meterline_settings *settings)
+{
+	struct nlattr *nest;
+	unsigned int id;
+	int err;
+
+	/* nla_nest_end() would drop an empty nest. */
+	if (!settings->given && !settings->unset)
+		return nla_put_flag(msg, type | NLA_F_NESTED);
+
+	nest = nla_nest_start(msg, type | NLA_F_NESTED);
+	err = !nest;
+	for (id = 0; id < METERLINE_SLOTS && !err; id++) {
+		if (meterline_settings_has(settings, id))
+			err = put_setting(msg, id, settings->value[id]);
+		else if (settings->unset & bit_of(id))
+			err = nla_put_u32(msg, METERLINE_A_SETTING_UNSET, id);
+	}
+	return err ?: nla_nest_end(msg, nest);
+}
+
+/* Pass @err on. If a setting was out of range, name it and its limits. */
+int ml_explain_settings(struct meterline *ml, int err)
+{
+	const struct ml_range_error *range = &ml->range_error;
+	const struct meterline_setting_info *info = meterline_setting_info(range->type);
+	char min[METERLINE_TIME_LEN], max[METERLINE_TIME_LEN];
+
+	if (err != -ERANGE || !info)
+		return err;
+	if (info->is_time)
+		return ml_fail(ml, -EINVAL, "%s must be from %s to %s", info->name,
+			       meterline_format_time(min, range->min),
+			       meterline_format_time(max, range->max));
+	return ml_fail(ml, -EINVAL, "%s must be from %" PRIu64 " to %" PRIu64, info->name,
+		       range->min, range->max);
+}

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Queue transactions, and collect their results. */
+#include <errno.h>
+
+#include "internal.h"
+
+/* Marks the cookies of calls that wait for their own result. */
+#define OWN_COOKIE (1ULL << 63)
+
+int ml_check_unit(struct meterline *ml, unsigned int unit)
+{
+	return unit > UINT8_MAX ? ml_fail(ml, -EINVAL, "a unit is from 0 to 255") : 0;
+}
+
+int ml_check_request(struct meterline *ml, const struct meterline_request *request)
+{
+	if (request->len > sizeof(request->data))
+		return ml_fail(ml, -EINVAL, "a request has at most %zu bytes", sizeof(request->data));
+	return ml_check_unit(ml, request->unit);
+}
+
+static int queue(struct meterline *ml, const char *port, const struct meterline_request *request,
+		 uint64_t cookie)
+{
+	struct nl_msg *msg;
+	int err;
+
+	err = ml_check_request(ml, request);
+	err = err ?: ml_new_request(ml, METERLINE_CMD_SEND, port, 0, &msg);
+	if (err)
+		return err;
+	err = nla_put_u64(msg, METERLINE_A_TRANSACTION_COOKIE, cookie) ||
+	      nla_put_u32(msg, METERLINE_A_TRANSACTION_UNIT, request->unit) ||
+	      nla_put(msg, METERLINE_A_TRANSACTION_REQUEST, (int)request->len, request->data) ||
+	      (request->repeatable && nla_put_flag(msg, METERLINE_A_TRANSACTION_REPEATABLE));
+	return ml_call(ml, msg, err, NULL);
+}
+
+/* Take the result with *@cookie, or if that is 0 the oldest of the caller's, into ml->result. */
+static bool take_result(struct meterline *ml, uint64_t *cookie)
+{
+	struct ml_message *message;
+	uint64_t found;
+
+	STAILQ_FOREACH(message, &ml->results, link) {
+		if (message->header.nlmsg_type != ml->family ||
+		    ml_command_of(&message->header) != METERLINE_CMD_DONE)
+			continue;
+		found = ml_decode_done(&message->header, NULL);
+		if (*cookie ? found == *cookie : !(found & OWN_COOKIE)) {
+			*cookie = ml_decode_done(&message->header, &ml->result);
+			STAILQ_REMOVE(&ml->results, message, ml_message, link);
+			free(message);
+			return true;
+		}
+	}
+	return false;
+}
+
+static int await_result(struct meterline *ml, int timeout_ms, uint64_t *cookie)
+{
+	int err = 0;
+
+	while (!err && !take_result(ml, cookie))
+		err = ml_receive(ml, ml->commands, timeout_ms, &ml->results);
+	return err;
+}
+
+int meterline_submit(struct meterline *ml, const char *port,
+		     const struct meterline_request *request, uint64_t cookie)
+{
+	if (cookie & OWN_COOKIE)
+		return ml_fail(ml, -EINVAL, "a cookie's top bit is reserved");
+	return queue(ml, port, request, cookie);
+}
+
+int meterline_next_result(struct meterline *ml, int timeout_ms, uint64_t *cookie,
+			  const struct meterline_result **result)
+{
+	*cookie = 0;
+	*result = &ml->result;
+	return ml_connect(ml) ?: await_result(ml, timeout_ms, cookie);
+}
+
+int meterline_result_fd(struct meterline *ml)
+{
+	return ml_connect(ml) ?: nl_socket_get_fd(ml->commands);
+}
+
+int meterline_transact(struct meterline *ml, const char *port,
+		       const struct meterline_request *request,
+		       const struct meterline_result **result)
+{
+	uint64_t cookie = OWN_COOKIE | ++ml->own_cookies;
+
+	*result = &ml->result;
+	return queue(ml, port, request, cookie) ?: await_result(ml, -1, &cookie);
+}
+
+/* Have the line's thread switch to @format and back, to see whether the port can make it. */
+int ml_try_format(struct meterline *ml, const char *port, const struct meterline_settings *format)
+{
+	uint64_t cookie = OWN_COOKIE | ++ml->own_cookies;
+	struct nl_msg *msg;
+	int err;
+
+	err = ml_new_request(ml, METERLINE_CMD_TRY_FORMAT, port, 0, &msg);
+	if (err)
+		return err;
+	err = nla_put_u64(msg, METERLINE_A_TRANSACTION_COOKIE, cookie) ||
+	      ml_put_settings(msg, METERLINE_A_TRANSACTION_SETTINGS, format);
+	err = ml_call(ml, msg, err, NULL) ?: await_result(ml, -1, &cookie);
+	if (err || ml->result.status != METERLINE_STATUS_SPEED)
+		return err;
+	return ml_fail(ml, -ERANGE, "%s cannot make this speed or format; nothing was changed",
+		       ml->port.path);
+}

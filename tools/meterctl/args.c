@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <ctype.h>
+#include <err.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "meterctl.h"
+
+void args_error(const struct args *args, const char *format, ...)
+{
+	va_list list;
+
+	va_start(list, format);
+	vwarnx(format, list);
+	va_end(list);
+	fprintf(stderr, "See \"meterctl %s%shelp\".\n", args->object ?: "", args->object ? " " : "");
+	exit(EXIT_USAGE);
+}
+
+void args_unexpected(const struct args *args)
+{
+	args_error(args, "\"%s\" is not expected here%s", args_peek(args),
+		   strcmp(args_peek(args), "-j") == 0 ? ": options go before the object" : "");
+}
+
+bool args_left(const struct args *args)
+{
+	return *args->next;
+}
+
+const char *args_peek(const struct args *args)
+{
+	return *args->next ?: "";
+}
+
+bool args_match(struct args *args, const char *keyword)
+{
+	if (!args_left(args) || strcmp(args_peek(args), keyword) != 0)
+		return false;
+	args->next++;
+	return true;
+}
+
+void args_end(const struct args *args)
+{
+	if (args_left(args))
+		args_unexpected(args);
+}
+
+const char *args_word(struct args *args, const char *what)
+{
+	if (!args_left(args))
+		args_error(args, "%s %s", what, isupper(what[0]) ? "is missing" : "needs a value");
+	return *args->next++;
+}
+
+uint64_t args_number(struct args *args, const char *what, uint64_t max)
+{
+	const char *word = args_word(args, what);
+	uint64_t number;
+
+	if (!meterline_parse_number(word, &number))
+		args_error(args, "%s: \"%s\" is not a whole number, decimal or 0x hex", what, word);
+	if (number > max)
+		args_error(args, "%s: %s is above %" PRIu64, what, word, max);
+	return number;
+}
+
+uint64_t args_time(struct args *args, const char *what)
+{
+	const char *word = args_word(args, what);
+	uint64_t ns;
+
+	if (!meterline_parse_time(word, &ns))
+		args_error(args, "%s: \"%s\" is not a time such as 500ms; it takes us, ms, s, m or h",
+			   what, word);
+	return ns;
+}
+
+unsigned int args_choice(struct args *args, const char *what, const char *const *words)
+{
+	const char *word = args_word(args, what);
+	char list[256] = "";
+	unsigned int i;
+
+	for (i = 0; words[i]; i++) {
+		if (strcasecmp(word, words[i]) == 0)
+			return i;
+		snprintf(list + strlen(list), sizeof(list) - strlen(list), "%s%s", i ? ", " : "",
+			 words[i]);
+	}
+	args_error(args, "%s: \"%s\" is not one of: %s", what, word, list);
+}
+
+bool args_on_off(struct args *args, const char *what)
+{
+	return args_choice(args, what, (const char *const[]){ "off", "on", NULL });
+}
+
+const char *args_optional_port(struct args *args)
+{
+	return args_left(args) ? args_word(args, "PORT") : NULL;
+}
+
+unsigned int args_unit(struct args *args)
+{
+	return args_number(args, "UNIT", UINT8_MAX);
+}
+
+static void append(struct args *args, struct meterline_request *request, uint8_t byte)
+{
+	if (request->len == sizeof(request->data))
+		args_error(args, "a request has at most %zu bytes", sizeof(request->data));
+	request->data[request->len++] = byte;
+}
+
+/* Manuals print bytes with blanks or colons between them. */
+static void parse_hex(struct args *args, const char *word, struct meterline_request *request)
+{
+	const char *next = word + (strncasecmp(word, "0x", 2) == 0 ? 2 : 0);
+
+	for (; *(next += strspn(next, " :")); next += 2) {
+		char pair[] = { next[0], next[1], '\0' };
+
+		if (!isxdigit((unsigned char)pair[0]) || !isxdigit((unsigned char)pair[1]))
+			args_error(args, "HEX: \"%s\" is not pairs of hex digits, such as 0300000002",
+				   word);
+		append(args, request, strtoul(pair, NULL, 16));
+	}
+}
+
+void args_request(struct args *args, struct meterline_request *request)
+{
+	const char *text;
+
+	*request = (struct meterline_request){ .unit = args_unit(args) };
+	if (args_match(args, "text")) {
+		for (text = args_word(args, "text"); *text; text++)
+			append(args, request, *text);
+	} else {
+		do {
+			parse_hex(args, args_word(args, "HEX"), request);
+		} while (strlen(args_peek(args)) == 2 && isxdigit((unsigned char)*args_peek(args)));
+	}
+	request->repeatable = meterline_modbus_is_read(request);
+}

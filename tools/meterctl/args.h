@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Read the command line word by word. Wrong usage ends the program with a message. */
+#ifndef METERCTL_ARGS_H
+#define METERCTL_ARGS_H
+
+#include <meterline.h>
+
+struct args {
+	char **next;
+	const char *object; /* whose help an error points to */
+};
+
+_Noreturn void args_error(const struct args *args, const char *format, ...)
+	__attribute__((format(printf, 2, 3)));
+_Noreturn void args_unexpected(const struct args *args);
+
+bool args_left(const struct args *args);
+const char *args_peek(const struct args *args);
+/* Take the next word if it is @keyword. */
+bool args_match(struct args *args, const char *keyword);
+void args_end(const struct args *args);
+
+/* Each takes one value, which errors call @what. */
+const char *args_word(struct args *args, const char *what);
+uint64_t args_number(struct args *args, const char *what, uint64_t max);
+uint64_t args_time(struct args *args, const char *what);
+/* The index in @words, which ends with NULL. */
+unsigned int args_choice(struct args *args, const char *what, const char *const *words);
+bool args_on_off(struct args *args, const char *what);
+
+/* NULL if no words are left. */
+const char *args_optional_port(struct args *args);
+unsigned int args_unit(struct args *args);
+/* UNIT, then HEX or "text STRING". */
+void args_request(struct args *args, struct meterline_request *request);
+
+#endif

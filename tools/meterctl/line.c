@@ -1,0 +1,240 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* meterctl line */
+#include "meterctl.h"
+
+#define NS_PER_MS 1000000ULL
+#define RS485_DELAY_MAX_MS 100
+
+const char line_help[] =
+	"Usage: meterctl line [show [PORT]]\n"
+	"       meterctl line set PORT SETTING VALUE ...\n"
+	"\n"
+	"The wire:\n"
+	"  protocol modbus-rtu\n"
+	"  speed N, format 8E1      as ldattach or stty set them\n"
+	"  echo on|off              the port receives what it sends\n"
+	"  rs485 on|off             the driver switches the transceiver\n"
+	"  rs485-before TIME, rs485-after TIME    its delays, in whole ms\n"
+	"Each exchange:\n"
+	"  timeout TIME             from the request's end to the reply's start (1s)\n"
+	"  retries N                for requests that may be repeated (2)\n"
+	"  guard TIME               wait out a late reply (one more timeout)\n"
+	"  pause TIME               silence before each request (0)\n"
+	"  turnaround TIME          silence after a broadcast (100ms)\n"
+	"  gaps strict|lenient      refuse a reply with a pause inside it (strict)\n"
+	"Devices that stop answering:\n"
+	"  offline-after N          unanswered attempts in a row (3)\n"
+	"  backoff TIME             the longest time between probes (10s)\n"
+	"Timestamps:\n"
+	"  rx-trigger N             set an 8250's receive trigger; 1 is best\n"
+	"  latency-timer TIME       set an FTDI adapter's timer; 1ms is best\n"
+	"  batch N, latency TIME    say how any other port holds bytes back (learned)\n"
+	"  precision TIME           coarser costs less CPU (a third of a character, or 150us)\n"
+	"  receive direct|worker    worker uses official kernel interfaces alone (direct)\n"
+	"\n"
+	"The value \"default\" restores what is shown in parentheses.\n"
+	"\n"
+	"Example:\n"
+	"  meterctl line set ttyS1 timeout 200ms rs485 on rx-trigger 1\n";
+
+struct optional {
+	bool given;
+	unsigned int value;
+};
+
+/* What is set on the port itself and not in the module. */
+struct port_change {
+	struct optional rs485, before, after;
+	struct optional knobs[2];
+};
+
+static void print_port_settings(struct meterline *ml, const char *port)
+{
+	struct meterline_rs485 rs485;
+	unsigned int value;
+
+	out_continue();
+	if (!meterline_rs485_get(ml, port, &rs485)) {
+		out_string("rs485", "rs485", rs485.enabled ? "on" : "off");
+		out_time("rs485_before_ns", rs485.enabled ? "rs485-before" : NULL,
+			 rs485.before_ms * NS_PER_MS);
+		out_time("rs485_after_ns", rs485.enabled ? "rs485-after" : NULL,
+			 rs485.after_ms * NS_PER_MS);
+	}
+	if (!meterline_knob_get(ml, port, METERLINE_KNOB_RX_TRIGGER, &value))
+		out_number("rx_trigger", "rx-trigger", value);
+	if (!meterline_knob_get(ml, port, METERLINE_KNOB_LATENCY_TIMER, &value))
+		out_time("latency_timer_ns", "latency-timer", value * NS_PER_MS);
+}
+
+static void print_line(const struct meterline_line *line, void *ml)
+{
+	out_object(NULL);
+	print_port(line->name);
+	print_settings(&line->settings);
+	print_port_settings(ml, line->name);
+
+	out_continue();
+	out_time("char_time_ns", "character", line->char_time);
+	out_string("batching", "batching", meterline_batching_name(line->batching));
+	if (line->lag)
+		out_time("lag_ns", "lag", line->lag);
+	out_string("source", "source", meterline_source_name(line->source));
+	out_flag("gaps_visible", "(sees gaps)", line->gaps_visible);
+	if (!line->gaps_visible)
+		out_word("(cannot see gaps)");
+
+	out_continue();
+	out_number("polls", "polls", line->polls);
+	out_percent("load_ppm", "load", line->load);
+	out_number("missed", "missed", line->missed);
+	out_number("queued", "queued", line->queued);
+	out_number("thread", "thread", line->thread);
+	print_stats(&line->stats);
+	out_close();
+	out_end_line();
+}
+
+static int line_show(struct meterline *ml, struct args *args)
+{
+	const char *port = args_optional_port(args);
+	int err;
+
+	args_end(args);
+	out_array(NULL);
+	err = meterline_line_each(ml, port, print_line, ml);
+	if (!err)
+		out_close_list("No port is attached. Attach one as root, such as:\n"
+			       "    ldattach -s 9600 -8 -e -1 29 /dev/ttyS1");
+	return library_status(ml, err);
+}
+
+static struct optional parse_ms(struct args *args, const char *what, unsigned int max)
+{
+	uint64_t ns = args_time(args, what);
+
+	if (ns % NS_PER_MS || ns > max * NS_PER_MS)
+		args_error(args, "%s takes whole milliseconds, up to %ums", what, max);
+	return (struct optional){ true, ns / NS_PER_MS };
+}
+
+static void parse_port_setting(struct args *args, struct port_change *change)
+{
+	if (args_match(args, "rs485"))
+		change->rs485 = (struct optional){ true, args_on_off(args, "rs485") };
+	else if (args_match(args, "rs485-before"))
+		change->before = parse_ms(args, "rs485-before", RS485_DELAY_MAX_MS);
+	else if (args_match(args, "rs485-after"))
+		change->after = parse_ms(args, "rs485-after", RS485_DELAY_MAX_MS);
+	else if (args_match(args, "rx-trigger"))
+		change->knobs[METERLINE_KNOB_RX_TRIGGER] =
+			(struct optional){ true, args_number(args, "rx-trigger", UINT8_MAX) };
+	else if (args_match(args, "latency-timer"))
+		change->knobs[METERLINE_KNOB_LATENCY_TIMER] = parse_ms(args, "latency-timer", UINT8_MAX);
+	else
+		args_error(args, "\"%s\" is not a setting of a line", args_peek(args));
+}
+
+/* The port's side of a change, and what it was before. */
+struct port_undo {
+	bool rs485_changed;
+	struct meterline_rs485 rs485;
+	struct optional knobs[2];
+};
+
+static int set_rs485(struct meterline *ml, struct args *args, const char *port,
+		     const struct port_change *change, struct port_undo *undo)
+{
+	struct meterline_rs485 rs485;
+	int err;
+
+	if (!change->rs485.given && !change->before.given && !change->after.given)
+		return 0;
+	err = meterline_rs485_get(ml, port, &undo->rs485);
+	if (err)
+		return err;
+
+	rs485 = undo->rs485;
+	rs485.enabled = change->rs485.given ? change->rs485.value : rs485.enabled;
+	rs485.before_ms = change->before.given ? change->before.value : rs485.before_ms;
+	rs485.after_ms = change->after.given ? change->after.value : rs485.after_ms;
+	if (!rs485.enabled && (change->before.value || change->after.value))
+		args_error(args, "the RS485 delays need \"rs485 on\"");
+	err = meterline_rs485_set(ml, port, &rs485);
+	undo->rs485_changed = !err;
+	return err;
+}
+
+static int set_knobs(struct meterline *ml, const char *port, const struct port_change *change,
+		     struct port_undo *undo)
+{
+	unsigned int knob;
+	int err = 0;
+
+	for (knob = 0; knob < ARRAY_SIZE(change->knobs) && !err; knob++) {
+		if (!change->knobs[knob].given)
+			continue;
+		err = meterline_knob_get(ml, port, knob, &undo->knobs[knob].value);
+		err = err ?: meterline_knob_set(ml, port, knob, change->knobs[knob].value);
+		undo->knobs[knob].given = !err;
+	}
+	return err;
+}
+
+static void restore_port(struct meterline *ml, const char *port, const struct port_undo *undo)
+{
+	unsigned int knob;
+
+	if (undo->rs485_changed)
+		meterline_rs485_set(ml, port, &undo->rs485);
+	for (knob = 0; knob < ARRAY_SIZE(undo->knobs); knob++)
+		if (undo->knobs[knob].given)
+			meterline_knob_set(ml, port, knob, undo->knobs[knob].value);
+}
+
+static bool mentions_batching(const struct meterline_settings *settings)
+{
+	return (settings->given | settings->unset) &
+	       (1ULL << METERLINE_A_SETTING_BATCH | 1ULL << METERLINE_A_SETTING_LATENCY);
+}
+
+static int line_set(struct meterline *ml, struct args *args)
+{
+	const char *port = args_word(args, "PORT");
+	struct meterline_settings settings = {};
+	const struct meterline_line *line;
+	struct port_change change = {};
+	struct port_undo undo = {};
+	int err, status;
+	bool tell;
+
+	if (!args_left(args))
+		args_error(args, "nothing to set: name a setting and its value");
+	while (args_left(args))
+		if (!parse_setting(args, false, &settings))
+			parse_port_setting(args, &change);
+
+	err = meterline_line_get(ml, port, &line);
+	if (err)
+		return library_status(ml, err);
+	/* The port's own knobs say how it batches, unless the user has said so. */
+	tell = !mentions_batching(&settings) &&
+	       (change.knobs[0].given || change.knobs[1].given || !mentions_batching(&line->settings));
+
+	err = set_rs485(ml, args, port, &change, &undo);
+	err = err ?: set_knobs(ml, port, &change, &undo);
+	err = err ?: meterline_line_set(ml, port, &settings);
+	if (!err)
+		return library_status(ml, tell ? meterline_tell_batching(ml, port) : 0);
+
+	status = library_status(ml, err);
+	restore_port(ml, port, &undo);
+	return status;
+}
+
+int do_line(struct meterline *ml, struct args *args)
+{
+	static const struct command verbs[] = { { "show", line_show }, { "set", line_set }, {} };
+
+	return run_verb(ml, args, verbs);
+}

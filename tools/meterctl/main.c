@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* meterctl: options, and the dispatch to objects and their verbs. */
+#include <err.h>
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "meterctl.h"
+
+static const char main_help[] =
+	"Usage: meterctl [-j] OBJECT ...\n"
+	"\n"
+	"  line      show and set the attached ports\n"
+	"  device    show and set the devices on them\n"
+	"  read      read registers or bits\n"
+	"  write     write registers or coils\n"
+	"  send      run one raw transaction\n"
+	"  poll      have the kernel repeat requests on time\n"
+	"\n"
+	"  -j        print JSON\n"
+	"  -V        print the version\n"
+	"\n"
+	"\"meterctl OBJECT help\" gives the details. PORT is a device path or its name.\n"
+	"TIME takes us, ms, s, m or h. Numbers are decimal or 0x hex.\n"
+	"Exit status: 0 done, 1 the device or line failed, 2 wrong usage.\n"
+	"\n"
+	"Example:\n"
+	"  ldattach -s 9600 -8 -e -1 29 /dev/ttyS1\n"
+	"  meterctl read ttyS1 1 input 0 as f32\n";
+
+static const struct {
+	struct command command;
+	const char *help;
+} objects[] = {
+	{ { "line", do_line }, line_help },    { { "device", do_device }, device_help },
+	{ { "read", do_read }, read_help },    { { "write", do_write }, write_help },
+	{ { "send", do_send }, send_help },    { { "poll", do_poll }, poll_help },
+};
+
+/* Report the library's error, if there is one, and return the exit status for it. */
+int library_status(struct meterline *ml, int err)
+{
+	if (!err)
+		return EXIT_DONE;
+	warnx("%s", meterline_error(ml));
+	return err == -EINVAL || err == -ENOTTY || err == -ENAMETOOLONG ? EXIT_USAGE : EXIT_FAILED;
+}
+
+/* @verbs ends with an empty entry. The first is the default. */
+int run_verb(struct meterline *ml, struct args *args, const struct command *verbs)
+{
+	const struct command *verb;
+
+	if (!args_left(args))
+		return verbs->run(ml, args);
+	for (verb = verbs; verb->name; verb++)
+		if (args_match(args, verb->name))
+			return verb->run(ml, args);
+	args_error(args, "\"%s\" is not a verb, such as show", args_peek(args));
+}
+
+static bool wants_help(struct args *args)
+{
+	return args_match(args, "help") || args_match(args, "-h") || args_match(args, "--help");
+}
+
+static int print_help(const char *help)
+{
+	fputs(help, stdout);
+	return EXIT_DONE;
+}
+
+static int run(struct meterline *ml, struct args *args)
+{
+	size_t i;
+
+	while (args_match(args, "-j") || args_match(args, "-json") || args_match(args, "--json"))
+		out_use_json();
+	if (args_match(args, "-V") || args_match(args, "--version"))
+		return print_help("meterctl " VERSION "\n");
+	if (wants_help(args))
+		return print_help(main_help);
+	if (!args_left(args)) {
+		fputs(main_help, stderr);
+		return EXIT_USAGE;
+	}
+
+	for (i = 0; i < ARRAY_SIZE(objects); i++) {
+		if (!args_match(args, objects[i].command.name))
+			continue;
+		args->object = objects[i].command.name;
+		return wants_help(args) ? print_help(objects[i].help) :
+					  objects[i].command.run(ml, args);
+	}
+	args_error(args, "\"%s\" is not an %s", args_peek(args),
+		   args_peek(args)[0] == '-' ? "option" : "object");
+}
+
+int main(int argc, char **argv)
+{
+	struct args args = { .next = argv + (argc > 0) };
+	struct meterline *ml = meterline_new();
+	int status;
+
+	if (!ml)
+		errx(EXIT_FAILED, "out of memory");
+	status = run(ml, &args);
+	meterline_free(ml);
+	out_flush();
+	return status;
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * One print path for text and JSON, so that the two cannot drift apart.
+ *
+ * A value has a @key for JSON, which is NULL inside an array, and a @label that goes
+ * before it in text: "" for none, NULL to leave the value out of the text.
+ */
+#ifndef METERCTL_OUT_H
+#define METERCTL_OUT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+void out_use_json(void);
+bool out_is_json(void);
+
+/* Closing the outermost one prints it, on one line. */
+void out_object(const char *key);
+void out_array(const char *key);
+void out_close(void);
+/* Close the outermost array. If it was empty, text has @if_empty, on standard error. */
+void out_close_list(const char *if_empty);
+
+void out_string(const char *key, const char *label, const char *value);
+void out_number(const char *key, const char *label, uint64_t value);
+/* Nanoseconds in JSON; with a unit in text. */
+void out_time(const char *key, const char *label, uint64_t ns);
+/* A time on the clock: nanoseconds in JSON; how long ago in text. */
+void out_age(const char *key, const char *label, uint64_t time);
+void out_percent(const char *key, const char *label, uint64_t ppm);
+void out_hex(const char *key, const char *label, const uint8_t *bytes, size_t len);
+/* Text shows just the label, and only if @value. */
+void out_flag(const char *key, const char *label, bool value);
+/* A number with exactly these digits. If not @finite, JSON has null. */
+void out_digits(const char *key, const char *label, const char *digits, bool finite);
+
+/* Text alone: a word, the start of an indented line, the end of a line. */
+void out_word(const char *word);
+void out_continue(void);
+void out_end_line(void);
+
+void out_flush(void);
+
+#endif
