@@ -30,8 +30,8 @@ int ml_lines_add(struct ml_line *line, void (*announce)(struct ml_line *line))
 	mutex_lock(&ml_lines_lock);
 	next = ml_lines_first_from(line->devt);
 	if (ml_lines_count == METERLINE_MAX_LINES) {
-		pr_warn_ratelimited("%s: %d lines are attached already\n", line->name,
-				    METERLINE_MAX_LINES);
+		pr_notice_ratelimited("%s: %d lines are attached already\n", line->name,
+				      METERLINE_MAX_LINES);
 		err = -ENOSPC;
 	} else if (next && next->devt == line->devt) {
 		/* Ptys of different devpts mounts share numbers. */

@@ -18,6 +18,8 @@
 /* What waking up and sampling add to the time between two samples. */
 #define WAKE_ALLOWANCE		(70 * NSEC_PER_USEC)
 #define CLOSE_LOOKS		16
+#define BEHIND_MIN		(200 * NSEC_PER_USEC)
+#define BEHIND_MAX		NSEC_PER_MSEC
 /* Clocks drift apart, so a long frame is sampled even if its gaps do not matter. */
 #define LONGEST_STRIDE_CHARS	16
 
@@ -282,9 +284,12 @@ s64 ml_rx_next_sample(const struct ml_rx *rx, const struct ml_watch *watch, s64 
 	if (ml_rx_looks_closely(rx))
 		return rx->sampled_at + wire->char_ns / 2;
 
-	/* No deadline can pass before the bytes on their way are in. Leave the CPU to them. */
+	/*
+	 * No deadline can pass before the bytes on their way are in. Meanwhile the engine
+	 * cannot say what to watch for, so sample finely enough for any gap.
+	 */
 	if (rx->heard != rx->sampled_at)
-		return rx->sampled_at + min_t(s64, ml_rx_period(rx), NSEC_PER_MSEC);
+		return rx->sampled_at + clamp_t(s64, wire->char_ns >> 2, BEHIND_MIN, BEHIND_MAX);
 
 	if (watch->from > rx->sampled_at)
 		return min(watch->from, deadline);

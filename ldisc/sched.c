@@ -200,9 +200,9 @@ void ml_sched_poll_done(struct ml_sched *sched, struct ml_poll *poll, s64 began,
 void ml_sched_charge(struct ml_sched *sched, struct ml_job *job, s64 bus_time)
 {
 	if (job->kind == ML_JOB_POLL)
-		sched->debt = max_t(s64, sched->debt - bus_time, 0);
+		sched->debt = max_t(s64, sched->debt, 0) - bus_time;
 	else
-		sched->debt = bus_time;
+		sched->debt += bus_time;
 }
 
 static struct ml_poll *ml_sched_most_urgent(struct ml_sched *sched, s64 time)
@@ -309,7 +309,7 @@ struct ml_turn ml_sched_pick(struct ml_sched *sched, s64 now, s64 free_at)
 	if (spare > 0)
 		sched->debt = 0;
 
-	if (transaction && sched->overtaken && !sched->debt)
+	if (transaction && sched->overtaken && sched->debt <= 0)
 		return ml_turn_transaction(sched, transaction, time);
 	if (probe && time >= sched->probes_since + SPARE_PATIENCE)
 		return ml_turn_probe(sched, probe, time);

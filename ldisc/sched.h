@@ -16,7 +16,7 @@
  * @probes: offline devices that are due a probe
  * @holds: devices with parked polls, by the end of their wait
  * @overtaken: a poll has run while a transaction waited
- * @debt: the bus time that polls are owed for the last transaction
+ * @debt: the bus time that polls are owed for transactions
  * @last_was_transaction: so a filler is next
  * @probes_since: since when the first of @probes has waited
  * @fillers_since: the same for @fillers

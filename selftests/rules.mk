@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# The test machine, and all that runs in it or beside it.
+
+export METERLINE_CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/meterline
+KERNELS ?= 6.12 6.1
+BENCH_KERNELS ?= 6.12 6.1 6.12-rt
+TOOLS := $(METERLINE_CACHE)/tools
+SUBMAKE = $(MAKE) -s -j$(shell nproc)
+
+SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all
+TEST_FLAGS = -Iselftests/common -Iselftests/sim -Iselftests/unit -Ildisc/proto \
+	-isystem $(TOOLS)/tools/testing/selftests $(call system_includes,libmodbus)
+
+programs_in = $(patsubst selftests/%.c,build/selftests/%,$(wildcard $(1)))
+UNIT_TESTS := $(call programs_in,selftests/unit/*_test.c)
+SUITES := $(call programs_in,selftests/suites/*.c)
+PEERS := $(call programs_in,selftests/peers/*.c)
+RIG := $(call objects,selftests/common/*.c) build/libmeterline.a
+
+.PHONY: demo test bench lint uapi test-programs
+
+demo:
+	@scripts/install-packages build vm
+	@$(SUBMAKE) build/meterctl build/selftests/peers/libmodbus_slave machine-6.12
+	@selftests/vm/run --uarts $(if $(DEMO_SHELL),--interactive) 6.12 \
+		"/selftests/vm/demo $(if $(DEMO_SHELL),shell)"
+
+test:
+	@scripts/install-packages build vm test
+	@$(SUBMAKE) test-programs $(addprefix machine-,$(KERNELS))
+	@selftests/run "$(KERNELS)" $(SUITE)
+
+bench:
+	@scripts/install-packages build vm test bench
+	@$(SUBMAKE) build/selftests/bench/bench $(PEERS) $(addprefix machine-,$(BENCH_KERNELS))
+	@selftests/bench/run $(BENCH_KERNELS)
+
+lint:
+	@scripts/install-packages build vm test lint
+	@$(SUBMAKE) $(addprefix $(METERLINE_CACHE)/,tools $(KERNELS))
+	@scripts/lint "$(KERNELS)" $(PROJECT_FLAGS) $(TEST_FLAGS)
+
+uapi: | $(TOOLS)
+	scripts/generate-uapi $(TOOLS) >build/meterline.h
+	mv build/meterline.h uapi/linux/
+
+test-programs: build/meterctl $(UNIT_TESTS) $(SUITES) $(PEERS) | $(TOOLS)
+
+$(addprefix $(METERLINE_CACHE)/,tools 6.1 6.12 6.12-rt):
+	scripts/fetch-kernel $(@F) $@
+
+machine-%: | $(METERLINE_CACHE)/%
+	+scripts/build-module $(METERLINE_CACHE)/$*/headers build/kernel/$* BUSSIM=m
+
+build/obj/selftests/%.o: EXTRA_FLAGS = $(TEST_FLAGS)
+$(call objects,selftests/suites/*.c): | $(TOOLS)
+# The harness defines its fixtures without prototypes.
+build/obj/selftests/suites/%.o: WARNINGS += -Wno-missing-prototypes
+
+build/selftests/suites/%: build/obj/selftests/suites/%.o $(RIG)
+	@mkdir -p $(@D)
+	$(LINK) $(LIBRARY_LIBS)
+
+build/selftests/peers/%: build/obj/selftests/peers/%.o
+	@mkdir -p $(@D)
+	$(LINK) $(call packages,--libs,libmodbus)
+
+build/selftests/bench/bench: $(call objects,selftests/bench/*.c) $(RIG)
+	@mkdir -p $(@D)
+	$(LINK) $(LIBRARY_LIBS)
+
+# Unit tests compile the engines and codecs anew, under the sanitizers.
+UNIT_SOURCES := $(wildcard ldisc/proto/*.c) lib/modbus.c lib/names.c lib/text.c lib/value.c \
+	selftests/common/wiretext.c selftests/unit/fake_line.c
+UNIT_OBJECTS := $(patsubst %.c,build/obj/sanitized/%.o,$(UNIT_SOURCES))
+
+build/obj/sanitized/%.o: %.c Makefile | build/obj/.checked
+	@mkdir -p $(@D)
+	$(CC) $(PROJECT_FLAGS) $(TEST_FLAGS) $(SANITIZE) $(CFLAGS) -MMD -MP -c -o $@ $<
+
+build/selftests/unit/%: build/obj/sanitized/selftests/unit/%.o $(UNIT_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK) $(SANITIZE) $(call packages,--libs,cmocka)

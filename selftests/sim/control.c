@@ -23,7 +23,8 @@ static void sim_clear(struct sim_bus *bus, struct bussim_event *trace, unsigned 
 	list_splice_init(&bus->scripts, &scripts);
 	for (index = 0; index < BUSSIM_PORTS; index++)
 		bus->ports[index].config = (struct bussim_port_config){};
-	swap(bus->trace, trace);
+	bus->trace = trace;
+	swap(bus->traces, trace);
 	bus->trace_size = trace_size;
 	bus->trace_len = 0;
 	raw_spin_unlock_irq(&bus->lock);
@@ -39,7 +40,7 @@ static long sim_reset(struct sim_bus *bus, const struct bussim_reset *reset)
 
 	if (reset->trace_size > TRACE_MAX)
 		return -EINVAL;
-	trace = kvmalloc_array(reset->trace_size, sizeof(*trace), GFP_KERNEL);
+	trace = kvmalloc_array(2 * reset->trace_size, sizeof(*trace), GFP_KERNEL);
 	if (!trace)
 		return -ENOMEM;
 	sim_clear(bus, trace, reset->trace_size);
@@ -104,28 +105,21 @@ static long sim_mute(struct sim_bus *bus, const struct bussim_script *spec)
 	return 0;
 }
 
-/* Swap in an empty buffer, so that the copy needs no lock and no character is lost. */
 static long sim_read_trace(struct sim_bus *bus, const struct bussim_trace *request)
 {
-	struct bussim_event *trace = kvmalloc_array(bus->trace_size, sizeof(*trace), GFP_KERNEL);
+	struct bussim_event *trace = bus->trace;
 	unsigned int len = 0;
-	long ret;
 
-	if (!trace)
-		return -ENOMEM;
 	raw_spin_lock_irq(&bus->lock);
-	swap(bus->trace, trace);
+	bus->trace = trace == bus->traces ? trace + bus->trace_size : bus->traces;
 	swap(bus->trace_len, len);
 	raw_spin_unlock_irq(&bus->lock);
 
 	if (len > min(bus->trace_size, request->count))
-		ret = -ENOSPC;
-	else if (copy_to_user(u64_to_user_ptr(request->events), trace, len * sizeof(*trace)))
-		ret = -EFAULT;
-	else
-		ret = len;
-	kvfree(trace);
-	return ret;
+		return -ENOSPC;
+	if (copy_to_user(u64_to_user_ptr(request->events), trace, len * sizeof(*trace)))
+		return -EFAULT;
+	return len;
 }
 
 static long sim_dispatch(struct sim_bus *bus, unsigned int cmd, const void *argument)

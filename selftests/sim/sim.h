@@ -71,6 +71,8 @@ struct sim_bus {
 	const struct sim_talker *last_talker;
 	struct list_head scripts;
 
+	/* Two halves of @trace_size events: one is written while the other is read. */
+	struct bussim_event *traces;
 	struct bussim_event *trace;
 	unsigned int trace_size;
 	unsigned int trace_len;

@@ -13,6 +13,8 @@
 
 #define FIFO_TIMEOUT_CHARS	4
 #define USB_PACKET		62
+/* At the highest speeds the timer would otherwise never let go of a slow CPU. */
+#define BREATH_NS		16000
 
 static s64 sim_half_bits(const struct sim_format *format, unsigned int halves)
 {
@@ -98,7 +100,7 @@ static bool sim_shift(struct sim_port *port, s64 start)
 	sim_begin_char(port->bus, port->talker, start, value, BUSSIM_GOOD);
 	if (port->burst_len < sizeof(port->burst))
 		port->burst[port->burst_len++] = value;
-	port->tx_hungry |= kfifo_is_empty(&port->tx);
+	port->tx_hungry |= kfifo_len(&port->tx) == SIM_TX_FIFO / 2 || kfifo_is_empty(&port->tx);
 	return true;
 }
 
@@ -213,7 +215,8 @@ void sim_wire_arm(struct sim_bus *bus)
 	lockdep_assert_held(&bus->lock);
 
 	if (next != SIM_NEVER)
-		hrtimer_start(&bus->timer, next, HRTIMER_MODE_ABS_HARD);
+		hrtimer_start(&bus->timer, max_t(s64, next, ktime_get_ns() + BREATH_NS),
+			      HRTIMER_MODE_ABS_HARD);
 }
 
 static enum hrtimer_restart sim_tick(struct hrtimer *timer)
@@ -226,7 +229,6 @@ static enum hrtimer_restart sim_tick(struct hrtimer *timer)
 	raw_spin_lock(&bus->lock);
 	while ((time = sim_next_event(bus)) <= now)
 		sim_run_event(bus, time);
-	sim_wire_arm(bus);
 	for (port = bus->ports; port < bus->ports + BUSSIM_PORTS; port++)
 		raise |= port->rx_ready || port->tx_hungry;
 	raw_spin_unlock(&bus->lock);
@@ -234,6 +236,10 @@ static enum hrtimer_restart sim_tick(struct hrtimer *timer)
 	/* A real interrupt, so that PREEMPT_RT runs the driver in a thread as it would any. */
 	if (raise)
 		generic_handle_irq(bus->irq);
+
+	raw_spin_lock(&bus->lock);
+	sim_wire_arm(bus);
+	raw_spin_unlock(&bus->lock);
 	return HRTIMER_NORESTART;
 }
 

@@ -1,0 +1,170 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <meterline.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "fake_line.h"
+
+#define STEPS_MAX 100000
+
+static void notice(struct ml_link *link, int unit, u8 status, unsigned int count)
+{
+	((struct fake_line *)link)->notices[status] += count;
+}
+
+struct fake_line *fake_line(const struct ml_proto *proto, u32 speed)
+{
+	static struct fake_line line;
+	s64 char_ns = DIV_ROUND_UP(11 * SECOND, speed);
+
+	free(line.link.state);
+	line = (struct fake_line){
+		.link = { calloc(1, proto->state_size), &line.wire, .patience = SECOND, .notice = notice },
+		.proto = proto,
+		.wire = { speed, char_ns, char_ns, char_ns },
+		.request = { .strict_gaps = true, .timeout = SECOND, .turnaround = 100 * MS },
+		.least_silence = ML_NEVER,
+	};
+	proto->reset(&line.link, 0);
+	fake_idle(&line, 100 * SECOND);
+	return &line;
+}
+
+void fake_batch(struct fake_line *line, s64 batch_time)
+{
+	line->batch_time = batch_time;
+	line->wire.lag = ML_NEVER;
+	line->wire.blind = batch_time;
+}
+
+static void put_input(struct fake_line *line, s64 end, u8 value, u8 fault)
+{
+	static const u8 faults[] = {
+		[BUSSIM_PARITY] = METERLINE_STATUS_PARITY,
+		[BUSSIM_FRAMING] = METERLINE_STATUS_FRAMING,
+		[BUSSIM_OVERRUN] = METERLINE_STATUS_OVERRUN,
+	};
+
+	assert_in_range(line->input_tail - line->input_head, 0, FAKE_INPUT_MAX - 1);
+	line->input[line->input_tail++ % FAKE_INPUT_MAX] = (struct ml_char){ end, end, value, faults[fault] };
+	line->input_end = end;
+}
+
+static void play_from(struct fake_line *line, s64 from, const char *text)
+{
+	struct bussim_script_char chars[BUSSIM_SCRIPT_MAX];
+	size_t i, len = wiretext_chars(text, line->wire.char_ns, chars);
+	s64 end = max(from, line->input_end);
+
+	for (i = 0; i < len; i++) {
+		end += chars[i].silence_ns + line->wire.char_ns;
+		put_input(line, end, chars[i].value, chars[i].fault);
+	}
+}
+
+void fake_play(struct fake_line *line, const char *text)
+{
+	play_from(line, line->now, text);
+}
+
+static s64 next_shown(const struct fake_line *line)
+{
+	s64 end = line->input[line->input_head % FAKE_INPUT_MAX].by;
+
+	if (line->input_head == line->input_tail)
+		return ML_NEVER;
+	return line->batch_time ? DIV_ROUND_UP(end, line->batch_time) * line->batch_time : end;
+}
+
+/* Jump to the next byte or deadline, but not past @limit. */
+static void step(struct fake_line *line, s64 limit)
+{
+	static struct ml_char batch[FAKE_INPUT_MAX];
+	s64 next = min(min(next_shown(line), line->link.deadline), limit);
+	size_t count = 0;
+
+	assert_true(next < ML_NEVER);
+	line->now = max(line->now, next);
+	while (next_shown(line) <= line->now) {
+		batch[count] = line->input[line->input_head++ % FAKE_INPUT_MAX];
+		line->last_shown_end = batch[count].by;
+		batch[count].after = line->now;
+		batch[count++].by = line->now;
+	}
+	if (count)
+		line->proto->receive(&line->link, batch, count);
+	line->proto->advance(&line->link, line->now);
+	/* Or the real thread would spin. */
+	assert_true(line->link.deadline > line->now || line->link.tx_len);
+}
+
+void fake_idle(struct fake_line *line, s64 time)
+{
+	s64 until = line->now + time;
+
+	while (line->now < until)
+		step(line, until);
+}
+
+static void transmit(struct fake_line *line, const char *answer)
+{
+	struct ml_link *link = &line->link;
+	s64 silence = line->now - max(line->last_shown_end, line->sent_end);
+
+	line->least_silence = min(line->least_silence, silence);
+	line->sent_len = link->tx_len;
+	memcpy(line->sent, link->tx, link->tx_len);
+	link->tx_len = 0;
+	line->sent_start = line->now;
+	line->sent_end = line->now + (s64)line->sent_len * line->wire.char_ns;
+
+	line->proto->sent(link, (struct ml_span){ line->now, line->now },
+			  (struct ml_span){ line->sent_end, line->sent_end });
+	line->proto->advance(link, line->now);
+	/* An answer that begins with "<" overlaps the request, as an echo does. */
+	play_from(line, *answer == '<' ? line->sent_start : line->sent_end, answer + (*answer == '<'));
+}
+
+const char *fake_transact(struct fake_line *line, u8 unit, const char *payload, const char *answer)
+{
+	char hex[2 * METERLINE_MAX_PAYLOAD + 1] = "";
+	struct ml_link *link = &line->link;
+	struct ml_shape shape;
+	size_t i;
+
+	line->request.unit = unit;
+	line->request.data = line->payload;
+	line->request.len = wiretext_bytes(payload, line->payload, sizeof(line->payload));
+	line->request.not_before = line->now;
+	line->sent_len = 0;
+	assert_null(line->proto->inspect(unit, line->payload, line->request.len, &shape));
+	line->proto->submit(link, &line->request);
+	link->deadline = line->now;
+
+	for (i = 0; !link->done; i++) {
+		assert_in_range(i, 0, STEPS_MAX);
+		step(line, ML_NEVER);
+		if (link->tx_len)
+			transmit(line, answer);
+	}
+	link->done = false;
+
+	assert_in_range(link->outcome.reply_len, 0, shape.reply_max);
+	for (i = 0; i < link->outcome.reply_len; i++)
+		snprintf(&hex[2 * i], 3, "%02x", link->reply[i]);
+	return text_of("%s%s%s", meterline_status_name(link->outcome.status), i ? " " : "", hex);
+}
+
+static unsigned short random_state[3];
+
+void seed_random(uint64_t seed)
+{
+	random_state[0] = 0x330e;
+	random_state[1] = seed;
+	random_state[2] = seed >> 16;
+}
+
+unsigned int random_below(unsigned int limit)
+{
+	return nrand48(random_state) % limit;
+}

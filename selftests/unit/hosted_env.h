@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The kernel's names that protocol engines use, for user space. */
+#ifndef HOSTED_ENV_H
+#define HOSTED_ENV_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+typedef uint8_t u8;
+typedef uint16_t u16;
+typedef uint32_t u32;
+typedef long long s64;
+
+#define S64_MAX INT64_MAX
+#define NSEC_PER_USEC 1000L
+#define NSEC_PER_MSEC 1000000L
+#define NSEC_PER_SEC 1000000000L
+
+#ifndef ARRAY_SIZE
+#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#endif
+#define DIV_ROUND_UP(n, d) (((n) + (d)-1) / (d))
+#define min(a, b) ((a) < (b) ? (a) : (b))
+#define max(a, b) ((a) > (b) ? (a) : (b))
+#define min_t(type, a, b) min((type)(a), (type)(b))
+#define max_t(type, a, b) max((type)(a), (type)(b))
+
+static inline u16 crc16(u16 crc, const u8 *bytes, size_t len)
+{
+	for (size_t bit = 0; bit < 8 * len; bit++)
+		crc = (crc >> 1) ^ ((crc ^ bytes[bit / 8] >> bit % 8) & 1 ? 0xa001 : 0);
+	return crc;
+}
+
+#endif
