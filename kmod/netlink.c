@@ -55,10 +55,10 @@ static const struct nla_policy ml_poll_edit_policy[] = {
 	[METERLINE_A_TABLE_SOCKET_OWNED] = { .type = NLA_FLAG },
 };
 
-#define ML_NL_OP(command, op_policy, op_flags, op_doit, op_dumpit) {	\
+#define ML_NL_OP(command, name, op_flags, op_doit, op_dumpit) {		\
 	.cmd = METERLINE_CMD_##command,					\
-	.policy = op_policy,						\
-	.maxattr = ARRAY_SIZE(op_policy) - 1,				\
+	.policy = ml_##name##_policy,					\
+	.maxattr = ARRAY_SIZE(ml_##name##_policy) - 1,			\
 	.flags = op_flags,						\
 	.doit = op_doit,						\
 	.dumpit = op_dumpit,						\
@@ -66,14 +66,14 @@ static const struct nla_policy ml_poll_edit_policy[] = {
 
 /* Anybody may read health and counters. Payloads and changes need CAP_NET_ADMIN. */
 static const struct genl_ops ml_nl_ops[] = {
-	ML_NL_OP(LINE_GET, ml_line_get_policy, 0, ml_nl_line_get, ml_nl_line_dump),
-	ML_NL_OP(LINE_SET, ml_line_set_policy, GENL_ADMIN_PERM, ml_nl_line_set, NULL),
-	ML_NL_OP(DEVICE_GET, ml_device_get_policy, 0, ml_nl_device_get, ml_nl_device_dump),
-	ML_NL_OP(DEVICE_SET, ml_device_set_policy, GENL_ADMIN_PERM, ml_nl_device_set, NULL),
-	ML_NL_OP(SEND, ml_send_policy, GENL_ADMIN_PERM, ml_nl_send, NULL),
-	ML_NL_OP(TRY_FORMAT, ml_try_format_policy, GENL_ADMIN_PERM, ml_nl_try_format, NULL),
-	ML_NL_OP(POLL_GET, ml_poll_get_policy, GENL_ADMIN_PERM, ml_nl_poll_get, ml_nl_poll_dump),
-	ML_NL_OP(POLL_EDIT, ml_poll_edit_policy, GENL_ADMIN_PERM, ml_nl_poll_edit, NULL),
+	ML_NL_OP(LINE_GET, line_get, 0, ml_nl_line_get, ml_nl_line_dump),
+	ML_NL_OP(LINE_SET, line_set, GENL_ADMIN_PERM, ml_nl_line_set, NULL),
+	ML_NL_OP(DEVICE_GET, device_get, 0, ml_nl_device_get, ml_nl_device_dump),
+	ML_NL_OP(DEVICE_SET, device_set, GENL_ADMIN_PERM, ml_nl_device_set, NULL),
+	ML_NL_OP(SEND, send, GENL_ADMIN_PERM, ml_nl_send, NULL),
+	ML_NL_OP(TRY_FORMAT, try_format, GENL_ADMIN_PERM, ml_nl_try_format, NULL),
+	ML_NL_OP(POLL_GET, poll_get, GENL_ADMIN_PERM, ml_nl_poll_get, ml_nl_poll_dump),
+	ML_NL_OP(POLL_EDIT, poll_edit, GENL_ADMIN_PERM, ml_nl_poll_edit, NULL),
 };
 
 static const struct genl_multicast_group ml_nl_groups[] = {

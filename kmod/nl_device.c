@@ -17,6 +17,7 @@ static void *ml_nl_device_seek(struct ml_line *line, u64 *unit)
 static int ml_nl_put_latency(struct sk_buff *skb, const struct ml_device *device)
 {
 	const struct ml_latency *latency = &device->latency;
+	s64 mean = ml_device_mean_latency(device);
 	unsigned int i;
 
 	for (i = 0; i < METERLINE_LATENCY_BUCKETS; i++)
@@ -24,7 +25,7 @@ static int ml_nl_put_latency(struct sk_buff *skb, const struct ml_device *device
 			return -EMSGSIZE;
 	return ml_nl_put_u64(skb, METERLINE_A_DEVICE_LAST_CONTACT, device->last_contact) ||
 	       ml_nl_put_u64(skb, METERLINE_A_DEVICE_LATENCY_MIN, latency->min) ||
-	       ml_nl_put_u64(skb, METERLINE_A_DEVICE_LATENCY_MEAN, ml_device_mean_latency(device)) ||
+	       ml_nl_put_u64(skb, METERLINE_A_DEVICE_LATENCY_MEAN, mean) ||
 	       ml_nl_put_u64(skb, METERLINE_A_DEVICE_LATENCY_MAX, latency->max);
 }
 
@@ -58,7 +59,8 @@ static int ml_nl_require_unit(struct genl_info *info)
 int ml_nl_device_get(struct sk_buff *skb, struct genl_info *info)
 {
 	return ml_nl_require_unit(info) ?:
-	       ml_nl_get(info, &ml_nl_device_kind, nla_get_u32(info->attrs[METERLINE_A_DEVICE_UNIT]));
+	       ml_nl_get(info, &ml_nl_device_kind,
+			 nla_get_u32(info->attrs[METERLINE_A_DEVICE_UNIT]));
 }
 
 int ml_nl_device_dump(struct sk_buff *skb, struct netlink_callback *cb)
@@ -74,7 +76,8 @@ int ml_nl_device_set(struct sk_buff *skb, struct genl_info *info)
 	int err;
 
 	err = ml_nl_require_unit(info) ?:
-	      ml_nl_parse_settings(info, METERLINE_A_DEVICE_SETTINGS, DEVICE_SETTINGS, &set, &unset);
+	      ml_nl_parse_settings(info, METERLINE_A_DEVICE_SETTINGS, DEVICE_SETTINGS,
+				   &set, &unset);
 	if (err)
 		return err;
 

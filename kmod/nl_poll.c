@@ -2,7 +2,6 @@
 /* poll-get, poll-edit and poll-result. */
 #include <linux/slab.h>
 #include <linux/sort.h>
-#include <linux/stringify.h>
 
 #include "netlink.h"
 
@@ -58,7 +57,8 @@ static int ml_nl_poll_fill(struct sk_buff *skb, struct ml_line *line, void *item
 		ml_nl_put_u64(skb, METERLINE_A_POLL_PHASE, poll->phase)) ||
 	       nla_put_u32(skb, METERLINE_A_POLL_PRIORITY, poll->priority) ||
 	       (poll->on_change && nla_put_flag(skb, METERLINE_A_POLL_ON_CHANGE)) ||
-	       (job->owner != ML_OWNER_LINE && nla_put_u32(skb, METERLINE_A_POLL_OWNER, job->owner)) ||
+	       (job->owner != ML_OWNER_LINE &&
+		nla_put_u32(skb, METERLINE_A_POLL_OWNER, job->owner)) ||
 	       ml_nl_put_u64(skb, METERLINE_A_POLL_RUNS, poll->runs) ||
 	       ml_nl_put_u64(skb, METERLINE_A_POLL_MISSED,
 			     poll->missed + (poll->skipping ? 0 : behind)) ||
@@ -134,7 +134,8 @@ static int ml_nl_parse_poll(struct genl_info *info, struct ml_line *line, struct
 
 	err = nla_parse_nested(attrs, ARRAY_SIZE(attrs) - 1, nest, NULL, info->extack) ?:
 	      ml_nl_require(info, nest, attrs, METERLINE_A_POLL_UNIT, "the unit is missing") ?:
-	      ml_nl_require(info, nest, attrs, METERLINE_A_POLL_REQUEST, "the request is missing") ?:
+	      ml_nl_require(info, nest, attrs, METERLINE_A_POLL_REQUEST,
+			    "the request is missing") ?:
 	      ml_nl_require(info, nest, attrs, METERLINE_A_POLL_PERIOD, "the period is missing");
 	if (err)
 		return err;
@@ -241,8 +242,7 @@ int ml_nl_poll_edit(struct sk_buff *skb, struct genl_info *info)
 		edit.n_delete += nla_type(attr) == METERLINE_A_TABLE_DELETE;
 	}
 	if (edit.n_add > METERLINE_MAX_POLLS || edit.n_delete > METERLINE_MAX_POLLS)
-		return ml_nl_refuse(info, -ENOSPC,
-				    "a line holds at most " __stringify(METERLINE_MAX_POLLS) " polls");
+		return ml_nl_refuse(info, -ENOSPC, ML_TOO_MANY_POLLS);
 
 	line = ml_nl_get_line(info);
 	if (IS_ERR(line))

@@ -44,7 +44,8 @@ static int ml_nl_begin_done(struct genl_info *info, struct ml_line *line,
 				   GFP_KERNEL);
 	if (!pending->skb)
 		return -ENOMEM;
-	pending->header = ml_nl_begin(pending->skb, info->snd_portid, 0, 0, METERLINE_CMD_DONE, line);
+	pending->header = ml_nl_begin(pending->skb, info->snd_portid, 0, 0, METERLINE_CMD_DONE,
+				      line);
 	if (!pending->header)
 		return -EMSGSIZE;
 	return ml_nl_put_u64(pending->skb, METERLINE_A_TRANSACTION_COOKIE,

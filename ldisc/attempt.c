@@ -200,7 +200,8 @@ static bool ml_attempt_judge_device(struct ml_thread *thread, bool last_attempt,
 
 	if (outcome->reply_len) {
 		ml_device_answered(device, outcome, thread->port.wire.char_ns);
-		thread->peers_latency = ml_latency_peak(thread->peers_latency, device->peak_latency);
+		thread->peers_latency = ml_latency_peak(thread->peers_latency,
+							device->peak_latency);
 	} else {
 		ml_device_failed(device, outcome, &attempt->settings, last_attempt, now);
 		if (attempt->probe)

@@ -46,7 +46,9 @@ s64 ml_latency_peak(s64 peak, s64 sample)
 
 s64 ml_device_mean_latency(const struct ml_device *device)
 {
-	return device->latency.replies ? div64_u64(device->latency.sum, device->latency.replies) : 0;
+	const struct ml_latency *latency = &device->latency;
+
+	return latency->replies ? div64_u64(latency->sum, latency->replies) : 0;
 }
 
 void ml_device_answered(struct ml_device *device, const struct ml_outcome *outcome, s64 char_ns)
@@ -100,7 +102,8 @@ void ml_device_failed(struct ml_device *device, const struct ml_outcome *outcome
 	/* A probe's timeout is short, but the device is still entitled to the full one. */
 	device->guard_until = max(outcome->tx_end.latest + timeout, now) + guard;
 
-	if (ml_device_is_offline(device) || outcome->heard || ml_status_blames_line(outcome->status))
+	if (ml_device_is_offline(device) || outcome->heard ||
+	    ml_status_blames_line(outcome->status))
 		return;
 	if (++device->unanswered >= ML_SETTING(settings, OFFLINE_AFTER) ||
 	    (last_attempt && !device->last_contact)) {

@@ -3,7 +3,6 @@
 #include <linux/ktime.h>
 #include <linux/sched.h>
 #include <linux/slab.h>
-#include <linux/stringify.h>
 
 #include "line.h"
 #include "port.h"
@@ -279,7 +278,7 @@ static int ml_line_check_edit(struct ml_line *line, const struct ml_poll_edit *e
 	for (; poll && count > METERLINE_MAX_POLLS; poll = ml_poll_table_next_of(poll))
 		count--;
 	if (count > METERLINE_MAX_POLLS) {
-		*why = "a line holds at most " __stringify(METERLINE_MAX_POLLS) " polls";
+		*why = ML_TOO_MANY_POLLS;
 		return -ENOSPC;
 	}
 	return 0;

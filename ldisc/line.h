@@ -5,10 +5,12 @@
 
 #include <linux/kref.h>
 #include <linux/spinlock.h>
+#include <linux/stringify.h>
 
 #include "sched.h"
 
-#define ML_NAME_LEN	64
+#define ML_NAME_LEN		64
+#define ML_TOO_MANY_POLLS	"a line holds at most " __stringify(METERLINE_MAX_POLLS) " polls"
 
 struct ml_line;
 struct task_struct;

@@ -303,7 +303,8 @@ struct ml_turn ml_sched_pick(struct ml_sched *sched, s64 now, s64 free_at)
 	s64 spare = next_due - time;
 	struct ml_job *transaction = ml_sched_first_ready(sched, time, &wake);
 	struct ml_poll *probe = ml_sched_first_probe(sched);
-	struct ml_poll *filler = list_first_entry_or_null(&sched->fillers, struct ml_poll, job.node);
+	struct ml_poll *filler = list_first_entry_or_null(&sched->fillers, struct ml_poll,
+							  job.node);
 	bool filler_fits = filler && filler->job.cost <= spare;
 
 	if (spare > 0)

@@ -66,13 +66,11 @@ static struct ml_slot *ml_slot_descend(struct ml_slot *slot)
 {
 	for (;;) {
 		struct ml_slot *left = ml_slot_of(slot->node.rb_left);
+		bool to_the_left = left && left->subtree_deadline == slot->subtree_deadline;
 
-		if (left && left->subtree_deadline == slot->subtree_deadline)
-			slot = left;
-		else if (slot->deadline == slot->subtree_deadline)
+		if (!to_the_left && slot->deadline == slot->subtree_deadline)
 			return slot;
-		else
-			slot = ml_slot_of(slot->node.rb_right);
+		slot = to_the_left ? left : ml_slot_of(slot->node.rb_right);
 	}
 }
 

@@ -112,7 +112,8 @@ int ml_receive(struct meterline *ml, struct nl_sock *sock, int timeout_ms,
 
 	len = nl_recv(sock, &from, &datagram, NULL);
 	if (len == -NLE_NOMEM && errno == ENOBUFS)
-		return ml_fail(ml, -ENOBUFS, "messages from the kernel were lost: read them sooner");
+		return ml_fail(ml, -ENOBUFS,
+			       "messages from the kernel were lost: read them sooner");
 	if (len < 0)
 		return ml_fail_libnl(ml, len);
 

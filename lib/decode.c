@@ -11,8 +11,11 @@ struct field {
 	size_t size;
 };
 
-#define FIELD(structure, attribute, member) \
-	{ METERLINE_A_##attribute, offsetof(structure, member), sizeof(((structure *)0)->member) }
+#define FIELD(structure, attribute, member)                           \
+	{                                                             \
+		METERLINE_A_##attribute, offsetof(structure, member), \
+			sizeof(((structure *)0)->member)              \
+	}
 
 #define for_each_attr(attr, header, remaining) \
 	nlmsg_for_each_attr(attr, header, GENL_HDRLEN, remaining)

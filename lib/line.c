@@ -107,7 +107,9 @@ int meterline_line_set(struct meterline *ml, const char *port,
 
 	err = try_change(ml, port, NULL, settings);
 	err = err ?: ml_new_request(ml, METERLINE_CMD_LINE_SET, port, 0, &msg);
-	err = err ?: ml_call(ml, msg, ml_put_settings(msg, METERLINE_A_LINE_SETTINGS, settings), NULL);
+	err = err   ?:
+		      ml_call(ml, msg, ml_put_settings(msg, METERLINE_A_LINE_SETTINGS, settings),
+			      NULL);
 	return ml_explain_settings(ml, err);
 }
 

@@ -159,9 +159,9 @@ int meterline_result_fd(struct meterline *ml);
 struct meterline_poll_spec {
 	struct meterline_request request;
 	uint64_t period;
-	bool has_phase;
 	uint64_t phase;
 	uint32_t priority;
+	bool has_phase;
 	bool on_change;
 	uint64_t reserved[4];
 };

@@ -61,7 +61,8 @@ static int check_span(unsigned int address, unsigned int count, unsigned int lim
 static void begin(struct meterline_request *request, uint8_t function, unsigned int address,
 		  unsigned int word)
 {
-	*request = (struct meterline_request){ .unit = request->unit, .len = 1, .data = { function } };
+	*request =
+		(struct meterline_request){ .unit = request->unit, .len = 1, .data = { function } };
 	put_word(request, address);
 	put_word(request, word);
 	request->repeatable = meterline_modbus_is_read(request);
@@ -148,7 +149,8 @@ const char *meterline_modbus_exception_advice(unsigned int code)
 		[0x02] = "illegal data address. Addresses count from 0, so a manual's 40001 is "
 			 "holding 0; the whole range must exist",
 		[0x03] = "illegal data value. Try a smaller or an even count",
-		[0x04] = "device failure. The device could not carry the request out: see its manual",
+		[0x04] =
+			"device failure. The device could not carry the request out: see its manual",
 		[0x05] = "accepted, but it will take long. Ask again later",
 		[0x06] = "device busy. Try again later",
 		[0x07] = "negative acknowledge. See the device's manual",

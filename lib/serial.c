@@ -95,11 +95,11 @@ int meterline_rs485_set(struct meterline *ml, const char *port, const struct met
 		return 0;
 
 	rs485_ioctl(ml, port, TIOCSRS485, &old);
-	return ml_fail(ml, -ERANGE,
-		       "%s cannot do that: it offers RS485 mode %s with %u ms before and %u ms after "
-		       "sending. Its RS485 mode is unchanged",
-		       ml->port.path, actual.enabled ? "on" : "off", actual.before_ms,
-		       actual.after_ms);
+	return ml_fail(
+		ml, -ERANGE,
+		"%s cannot do that: it offers RS485 mode %s with %u ms before and %u ms after "
+		"sending. Its RS485 mode is unchanged",
+		ml->port.path, actual.enabled ? "on" : "off", actual.before_ms, actual.after_ms);
 }
 
 /* Return a descriptor, or a negative errno. */
@@ -117,9 +117,10 @@ static int open_knob(struct meterline *ml, const char *port, enum meterline_knob
 		 minor(ml->port.number), knobs[knob].file);
 	fd = open(path, flags | O_CLOEXEC);
 	if (fd < 0 && errno == ENOENT)
-		return ml_fail(ml, -ENOTSUP,
-			       "%s has no %s; only %s do. \"batch\" and \"latency\" describe any port",
-			       ml->port.path, knobs[knob].name, knobs[knob].found_on);
+		return ml_fail(
+			ml, -ENOTSUP,
+			"%s has no %s; only %s do. \"batch\" and \"latency\" describe any port",
+			ml->port.path, knobs[knob].name, knobs[knob].found_on);
 	return fd < 0 ? fail_access(ml, errno, knobs[knob].name) : fd;
 }
 

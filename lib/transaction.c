@@ -15,7 +15,8 @@ int ml_check_unit(struct meterline *ml, unsigned int unit)
 int ml_check_request(struct meterline *ml, const struct meterline_request *request)
 {
 	if (request->len > sizeof(request->data))
-		return ml_fail(ml, -EINVAL, "a request has at most %zu bytes", sizeof(request->data));
+		return ml_fail(ml, -EINVAL, "a request has at most %zu bytes",
+			       sizeof(request->data));
 	return ml_check_unit(ml, request->unit);
 }
 

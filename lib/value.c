@@ -54,7 +54,8 @@ unsigned int meterline_type_registers(enum meterline_type type)
 }
 
 /* Which register holds word number @word, counted from the least significant. */
-static unsigned int place_of(unsigned int word, enum meterline_type type, enum meterline_order order)
+static unsigned int place_of(unsigned int word, enum meterline_type type,
+			     enum meterline_order order)
 {
 	bool low_first = order == METERLINE_CDAB || order == METERLINE_DCBA;
 
@@ -68,7 +69,9 @@ static uint16_t order_bytes(uint16_t word, enum meterline_order order)
 
 static uint64_t all_ones(enum meterline_type type)
 {
-	return UINT64_MAX >> (64 - 16 * types[type].registers);
+	unsigned int bits = 16 * types[type].registers;
+
+	return bits < 64 ? (1ULL << bits) - 1 : UINT64_MAX;
 }
 
 /* The caller's locale may write a decimal comma. Returns what leave_c_locale() takes. */

@@ -182,6 +182,6 @@ const char *ml_modbus_check_request(u8 unit, const u8 *request, size_t len)
 	if (!request[0] || request[0] & ML_MODBUS_EXCEPTION)
 		return "a Modbus request begins with a function code from 01 to 7f";
 	if (unit == ML_MODBUS_BROADCAST && only_reads(request[0]))
-		return "unit 0 is a broadcast, which nobody answers: read from the device's own unit";
+		return "unit 0 is a broadcast, which nobody answers: name the device's own unit";
 	return NULL;
 }

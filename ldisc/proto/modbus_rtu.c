@@ -406,7 +406,8 @@ static int take_reply(struct ml_link *link, bool silent)
 		return NOT_THIS;
 
 	len = frame_len(rtu, ml_modbus_reply_len);
-	taken = len == ML_MODBUS_UNPREDICTABLE ? match_burst(rtu, silent) : match(rtu, len, expired);
+	taken = len == ML_MODBUS_UNPREDICTABLE ? match_burst(rtu, silent) :
+						 match(rtu, len, expired);
 	if (taken > 0)
 		accept_reply(link, taken);
 	if (taken != NOT_THIS)
@@ -518,7 +519,8 @@ static void advance_queued(struct ml_link *link, s64 heard)
 		link->tx_len = rtu->frame_len;
 		link->outcome.dropped = 0;
 	} else if (heard >= give_up_at(link)) {
-		finish(link, other_master ? METERLINE_STATUS_SECOND_MASTER : METERLINE_STATUS_BABBLE);
+		finish(link, other_master ? METERLINE_STATUS_SECOND_MASTER :
+					    METERLINE_STATUS_BABBLE);
 	}
 }
 

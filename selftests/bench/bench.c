@@ -61,8 +61,9 @@ static void back_to_back(const char *figure, enum master master, enum load load,
 	bus_hardware(&bus, delivery_hardware(delivery));
 	bus_device(&bus, 1, 10);
 	set_load(load);
-	cpu = master_poll(master, &bus,
-			  (struct polling){ exchange_time(&bus) * exchanges * 21 / 20 + SECOND, 0, 1 });
+	cpu = master_poll(
+		master, &bus,
+		(struct polling){ exchange_time(&bus) * exchanges * 21 / 20 + SECOND, 0, 1 });
 
 	trace = bus_trace(&bus);
 	for (i = 1; i + EDGE < trace.count && count < exchanges; i++) {

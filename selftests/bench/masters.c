@@ -8,7 +8,8 @@
 
 #define UNITS_MAX 10
 
-const char *const master_names[MASTERS] = { "meterline", "libmodbus", "libmodbus-careful", "pymodbus" };
+const char *const master_names[MASTERS] = { "meterline", "libmodbus", "libmodbus-careful",
+					    "pymodbus" };
 
 static struct peer {
 	const char *program, *option;

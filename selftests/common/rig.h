@@ -40,10 +40,10 @@ enum delivery { UNBATCHED, FIFO_8, USB_16MS, DELIVERIES };
 
 extern const char *const delivery_names[DELIVERIES];
 
-void require_at(bool condition, const char *what, const char *file, int line);
-#define REQUIRE(condition) require_at(condition, #condition, __FILE__, __LINE__)
+_Noreturn void fail_at(const char *what, const char *file, int line);
+#define REQUIRE(condition) ((condition) ? (void)0 : fail_at(#condition, __FILE__, __LINE__))
 /* For a call to libmeterline. */
-#define MUST(ml, call) require_at(!(call), meterline_error(ml), __FILE__, __LINE__)
+#define MUST(ml, call) ((call) ? fail_at(meterline_error(ml), __FILE__, __LINE__) : (void)0)
 
 int64_t now_ns(void);
 void sleep_ns(int64_t ns);

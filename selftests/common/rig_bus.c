@@ -20,10 +20,8 @@
 
 const char *const delivery_names[DELIVERIES] = { "unbatched", "fifo", "usb" };
 
-void require_at(bool condition, const char *what, const char *file, int line)
+void fail_at(const char *what, const char *file, int line)
 {
-	if (condition)
-		return;
 	printf("# %s:%d: %s (errno: %s)\n", file, line, what, strerror(errno));
 	fflush(stdout);
 	abort();
@@ -76,7 +74,8 @@ void bus_reset(struct bus *bus, unsigned int number, unsigned int speed)
 	*bus = (struct bus){ .number = number, .tty = -1 };
 	snprintf(bus->port, sizeof(bus->port), "/dev/ttySIM%u", number * BUSSIM_PORTS);
 	set_times(bus, speed);
-	control(BUSSIM_RESET, &(struct bussim_reset){ number, number ? OTHER_TRACE_SIZE : TRACE_SIZE });
+	control(BUSSIM_RESET,
+		&(struct bussim_reset){ number, number ? OTHER_TRACE_SIZE : TRACE_SIZE });
 }
 
 void bus_set_speed(struct bus *bus, unsigned int speed)

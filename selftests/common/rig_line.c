@@ -57,7 +57,8 @@ struct meterline_request request_of(unsigned int unit, const char *payload)
 
 struct meterline_poll_spec poll_spec(unsigned int unit, const char *payload, int64_t period)
 {
-	return (struct meterline_poll_spec){ .request = request_of(unit, payload), .period = period };
+	return (struct meterline_poll_spec){ .request = request_of(unit, payload),
+					     .period = period };
 }
 
 const struct meterline_result *transact(struct bus *bus, unsigned int unit, const char *payload)

@@ -29,7 +29,8 @@ static void put(struct writer *writer, uint8_t value)
 {
 	require(writer->len < BUSSIM_SCRIPT_MAX, "so much");
 	writer->chars[writer->len++] =
-		(struct bussim_script_char){ .silence_ns = (uint32_t)writer->silence, .value = value };
+		(struct bussim_script_char){ .silence_ns = (uint32_t)writer->silence,
+					     .value = value };
 	writer->silence = 0;
 }
 
@@ -61,7 +62,9 @@ static void put_silence(struct writer *writer, const char *word, int64_t char_ns
 
 static void put_fault(struct writer *writer, const char *word)
 {
-	static const char *const faults[] = { "", "parity", "framing", "break", "overrun", "dropped" };
+	static const char *const faults[] = {
+		"", "parity", "framing", "break", "overrun", "dropped"
+	};
 	size_t fault = 1;
 
 	while (fault < ARRAY_SIZE(faults) && strcmp(word, faults[fault]) != 0)

@@ -7,7 +7,7 @@
 
 #include "sim.h"
 
-#define TRACE_MAX	(1 << 22)
+#define TRACE_MAX	4000000
 
 static struct sim_bus *sim_buses;
 static DEFINE_MUTEX(sim_control_lock);

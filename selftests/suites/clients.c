@@ -23,7 +23,8 @@ TEST_F(clients, each_gets_its_own_results)
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(clients); i++) {
 		clients[i] = another_client(&self->bus);
-		bus_answer(&self->bus, 0, text_of("0103000%u", i), text_of("~2ms 010302000%u crc", i));
+		bus_answer(&self->bus, 0, text_of("0103000%u", i),
+			   text_of("~2ms 010302000%u crc", i));
 	}
 	for (unsigned int round = 0; round < 20; round++)
 		for (unsigned int i = 0; i < ARRAY_SIZE(clients); i++)
@@ -31,7 +32,8 @@ TEST_F(clients, each_gets_its_own_results)
 
 	for (unsigned int i = 0; i < ARRAY_SIZE(clients); i++) {
 		for (unsigned int round = 0; round < 20; round++) {
-			EXPECT_OUTCOME(text_of("ok 0302000%u", i), next_result(&clients[i], &cookie));
+			EXPECT_OUTCOME(text_of("ok 0302000%u", i),
+				       next_result(&clients[i], &cookie));
 			EXPECT_SAME(round, cookie);
 		}
 	}
@@ -67,7 +69,8 @@ TEST_F(clients, queues_have_limits)
 	struct meterline_request request = request_of(1, READ_ONE);
 	struct bus client;
 
-	for (int queued = 0; queued < METERLINE_MAX_QUEUED; queued += METERLINE_MAX_QUEUED_PER_SOCKET) {
+	for (int queued = 0; queued < METERLINE_MAX_QUEUED;
+	     queued += METERLINE_MAX_QUEUED_PER_SOCKET) {
 		client = another_client(&self->bus);
 		for (int i = 0; i < METERLINE_MAX_QUEUED_PER_SOCKET; i++)
 			submit(&client, 1, READ_ONE, 0);
@@ -137,8 +140,8 @@ TEST_F(clients, state_events_are_numbered)
 	EXPECT_SAME(50 * MS, event->line->settings.value[METERLINE_A_SETTING_TIMEOUT]);
 
 	bus_answer(&bus, 1, "0703", "~4c 070302002a crc");
-	for (unsigned int state = METERLINE_DEVICE_STATE_ONLINE; state <= METERLINE_DEVICE_STATE_OFFLINE;
-	     state++) {
+	for (unsigned int state = METERLINE_DEVICE_STATE_ONLINE;
+	     state <= METERLINE_DEVICE_STATE_OFFLINE; state++) {
 		transact(&bus, 7, READ_ONE);
 		event = next_event(listener);
 		ASSERT_EQ(METERLINE_EVENT_DEVICE, event->type);

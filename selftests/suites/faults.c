@@ -97,10 +97,8 @@ TEST_F(field, missing_echo_is_counted)
 TEST_F(field, stray_bytes_are_dropped)
 {
 	static const char *const wires[] = {
-		"~4c 00 | 010302002a crc",
-		"~4c ff !framing ~5c | 010302002a crc",
-		"~4c 01 | 010302002a crc",
-		"~4c 010302002a crc 00",
+		"~4c 00 | 010302002a crc",	  "~4c ff !framing ~5c | 010302002a crc",
+		"~4c 01 | 010302002a crc",	  "~4c 010302002a crc 00",
 		"~4c 55 | 010302002a crc ~2c ff",
 	};
 	struct trace trace;
@@ -185,8 +183,10 @@ TEST_F(field, reply_cut_short)
 
 TEST_F(field, two_frames_as_one)
 {
-	EXPECT_OUTCOME("ok 0302002a", read_through(&self->bus, "~4c 0203021111 crc 010302002a crc"));
-	EXPECT_OUTCOME("ok 0302002a", read_through(&self->bus, "~4c 010302002a crc 0103021111 crc"));
+	EXPECT_OUTCOME("ok 0302002a",
+		       read_through(&self->bus, "~4c 0203021111 crc 010302002a crc"));
+	EXPECT_OUTCOME("ok 0302002a",
+		       read_through(&self->bus, "~4c 010302002a crc 0103021111 crc"));
 	EXPECT_OUTCOME("ok 0302002b", read_through(&self->bus, "~4c 010302002b crc"));
 }
 

@@ -266,8 +266,9 @@ TEST_F(rtu, rs485_lead_is_inside_the_uncertainty)
 	const char *output;
 
 	bus_answer(&self->bus, 0, "0103", "~45ms 010302002a crc");
-	ASSERT_EQ(0, run_command("meterctl line set ttySIM0 rs485 on rs485-before 20ms timeout 50ms",
-				 &output));
+	ASSERT_EQ(0,
+		  run_command("meterctl line set ttySIM0 rs485 on rs485-before 20ms timeout 50ms",
+			      &output));
 	result = transact(&self->bus, 1, READ_ONE);
 	EXPECT_OUTCOME("ok 0302002a", result);
 	EXPECT_SAME(1, result->attempts);

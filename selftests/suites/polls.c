@@ -51,15 +51,19 @@ TEST_F(table, replacement_is_all_or_nothing)
 		bus_device(&self->bus, unit, 10);
 	add_poll(&self->bus, 2, READ_TEN, 0);
 
-	EXPECT_EQ(-EINVAL, edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 2, .flush = true }));
-	EXPECT_EQ(-ENOENT, edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 1, ids, 2 }));
+	EXPECT_EQ(-EINVAL,
+		  edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 2, .flush = true }));
+	EXPECT_EQ(-ENOENT,
+		  edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 1, ids, 2 }));
 	ids[1] = ids[0];
-	EXPECT_EQ(-EINVAL, edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 1, ids, 2 }));
+	EXPECT_EQ(-EINVAL,
+		  edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 1, ids, 2 }));
 	sleep_ns(200 * MS);
 	EXPECT_SAME(2, line_of(&self->bus)->polls);
 
 	specs[1] = poll_spec(4, READ_TEN, 0);
-	EXPECT_EQ(0, edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 2, .flush = true }));
+	EXPECT_EQ(0,
+		  edit_polls(&self->bus, (struct meterline_poll_edit){ specs, 2, .flush = true }));
 	sleep_ns(200 * MS);
 	trace = bus_trace(&self->bus);
 	for (size_t i = 0; i < trace.count; i++) {
@@ -78,7 +82,8 @@ TEST_F(table, sockets_polls_end_with_it)
 	bus_device(&self->bus, 1, 10);
 	bus_device(&self->bus, 2, 10);
 	client.ml = meterline_new();
-	ASSERT_EQ(0, edit_polls(&client, (struct meterline_poll_edit){ &spec, 1, .handle_owned = true }));
+	ASSERT_EQ(0, edit_polls(&client,
+				(struct meterline_poll_edit){ &spec, 1, .handle_owned = true }));
 	flush_polls(&self->bus);
 	add_poll(&client, 1, READ_TEN, 50 * MS);
 	sleep_ns(200 * MS);

@@ -192,8 +192,9 @@ TEST_F(sched, overload_stretches_periods_alike_and_is_counted)
 	EXPECT_AT_LEAST(missed, line_of(&self->bus)->missed);
 
 	/* Once it is over, nobody hurries to catch up. */
-	MUST(self->bus.ml, meterline_poll_edit(self->bus.ml, self->bus.port,
-					       &(struct meterline_poll_edit){ .remove = &id, .n_remove = 1 }));
+	MUST(self->bus.ml,
+	     meterline_poll_edit(self->bus.ml, self->bus.port,
+				 &(struct meterline_poll_edit){ .remove = &id, .n_remove = 1 }));
 	trace = trace_for(&self->bus, 2 * SECOND);
 	EXPECT_NEAR(200, 2, trace_requests(trace, 2));
 	EXPECT_NEAR(50, 2, trace_requests(trace, 3));
@@ -300,7 +301,8 @@ TEST_F(sched, device_has_its_own_speed_and_format)
 	struct trace trace;
 
 	bus_answer_at(&self->bus, 2400, "2003", "~20ms 200314 x20 crc");
-	ASSERT_EQ(0, run_command("meterctl device set ttySIM0 0x20 speed 2400 format 8N1", &output));
+	ASSERT_EQ(0,
+		  run_command("meterctl device set ttySIM0 0x20 speed 2400 format 8N1", &output));
 	add_poll(&self->bus, 1, READ_TEN, 0);
 	add_poll(&self->bus, 0x20, READ_TEN, 0);
 	sleep_ns(2 * SECOND);

@@ -15,12 +15,12 @@ FIXTURE_VARIANT(wire)
 	enum load load;
 };
 
-#define AT_SPEED(bits)                                                                   \
-	FIXTURE_VARIANT_ADD(wire, bits##_idle){ .speed = (bits), .load = LOAD_IDLE };    \
-	FIXTURE_VARIANT_ADD(wire, bits##_busy){ .speed = (bits), .load = LOAD_BUSY };    \
-	FIXTURE_VARIANT_ADD(wire, bits##_realtime)                                       \
-	{                                                                                \
-		.speed = (bits), .load = LOAD_REALTIME                                   \
+#define AT_SPEED(bits)                                                                \
+	FIXTURE_VARIANT_ADD(wire, bits##_idle){ .speed = (bits), .load = LOAD_IDLE }; \
+	FIXTURE_VARIANT_ADD(wire, bits##_busy){ .speed = (bits), .load = LOAD_BUSY }; \
+	FIXTURE_VARIANT_ADD(wire, bits##_realtime)                                    \
+	{                                                                             \
+		.speed = (bits), .load = LOAD_REALTIME                                \
 	}
 
 AT_SPEED(1200);
@@ -49,8 +49,9 @@ static unsigned int queue_traffic(struct bus *bus)
 	unsigned int i;
 
 	for (i = 0; i < ROUNDS; i++)
-		bus_answer(bus, 1, "0103",
-			   text_of("~%lldus 010314 x20 crc", (bus->t35 + i * bus->t15 / 4) / US + 1));
+		bus_answer(
+			bus, 1, "0103",
+			text_of("~%lldus 010314 x20 crc", (bus->t35 + i * bus->t15 / 4) / US + 1));
 	bus_answer(bus, 1, "0104", "~4c 0104fa x250 crc");
 	bus_answer(bus, 1, "0115", "~4c 0115fb x251 crc");
 
@@ -112,8 +113,8 @@ TEST_F(wire, batched)
 	LINE_SET(&self->bus, BATCH, 8);
 	check_traffic(_metadata, &self->bus);
 
-	bus_hardware(&self->bus, (struct bussim_port_config){ .latency_ns = 16 * MS,
-							      .tx_delay_ns = 1 * MS });
+	bus_hardware(&self->bus,
+		     (struct bussim_port_config){ .latency_ns = 16 * MS, .tx_delay_ns = 1 * MS });
 	LINE_SET(&self->bus, BATCH, 1);
 	LINE_SET(&self->bus, LATENCY, 16 * MS);
 	check_traffic(_metadata, &self->bus);

@@ -6,7 +6,8 @@
 
 #include "unit.h"
 
-static void assert_request(const struct meterline_request *request, const char *hex, bool repeatable)
+static void assert_request(const struct meterline_request *request, const char *hex,
+			   bool repeatable)
 {
 	uint8_t bytes[256];
 
@@ -78,10 +79,14 @@ static void limits(void **state)
 	assert_int_equal(meterline_modbus_read(&request, METERLINE_INPUT, 0, 126), -EINVAL);
 	assert_int_equal(meterline_modbus_read(&request, METERLINE_COIL, 0, 0), -EINVAL);
 	assert_int_equal(meterline_modbus_read(&request, METERLINE_COIL, 0, 2001), -EINVAL);
-	assert_int_equal(meterline_modbus_write(&request, METERLINE_COIL, 0, items, 1968, false), 0);
-	assert_int_equal(meterline_modbus_write(&request, METERLINE_COIL, 0, items, 1969, false), -EINVAL);
-	assert_int_equal(meterline_modbus_write(&request, METERLINE_HOLDING, 0, items, 124, false), -EINVAL);
-	assert_int_equal(meterline_modbus_write(&request, METERLINE_INPUT, 0, items, 1, false), -EINVAL);
+	assert_int_equal(meterline_modbus_write(&request, METERLINE_COIL, 0, items, 1968, false),
+			 0);
+	assert_int_equal(meterline_modbus_write(&request, METERLINE_COIL, 0, items, 1969, false),
+			 -EINVAL);
+	assert_int_equal(meterline_modbus_write(&request, METERLINE_HOLDING, 0, items, 124, false),
+			 -EINVAL);
+	assert_int_equal(meterline_modbus_write(&request, METERLINE_INPUT, 0, items, 1, false),
+			 -EINVAL);
 }
 
 static void values_both_ways(void **state)
@@ -100,8 +105,14 @@ static void values_both_ways(void **state)
 		{ "16909060", METERLINE_U32, METERLINE_BADC, { 0x0201, 0x0403 } },
 		{ "16909060", METERLINE_U32, METERLINE_DCBA, { 0x0403, 0x0201 } },
 		{ "-2", METERLINE_S32, METERLINE_CDAB, { 0xfffe, 0xffff } },
-		{ "72623859790382856", METERLINE_U64, METERLINE_CDAB, { 0x708, 0x506, 0x304, 0x102 } },
-		{ "18446744073709551615", METERLINE_U64, METERLINE_ABCD, { 0xffff, 0xffff, 0xffff, 0xffff } },
+		{ "72623859790382856",
+		  METERLINE_U64,
+		  METERLINE_CDAB,
+		  { 0x708, 0x506, 0x304, 0x102 } },
+		{ "18446744073709551615",
+		  METERLINE_U64,
+		  METERLINE_ABCD,
+		  { 0xffff, 0xffff, 0xffff, 0xffff } },
 		{ "-9223372036854775808", METERLINE_S64, METERLINE_DCBA, { 0, 0, 0, 0x80 } },
 		{ "100", METERLINE_F32, METERLINE_CDAB, { 0x0000, 0x42c8 } },
 		{ "200.5", METERLINE_F32, METERLINE_DCBA, { 0x0080, 0x4843 } },
@@ -114,12 +125,15 @@ static void values_both_ways(void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		uint16_t registers[4] = {};
 
-		assert_true(meterline_value_format(text, cases[i].registers, cases[i].type, cases[i].order));
+		assert_true(meterline_value_format(text, cases[i].registers, cases[i].type,
+						   cases[i].order));
 		assert_string_equal(text, cases[i].text);
-		assert_int_equal(meterline_value_parse(text, registers, cases[i].type, cases[i].order), 0);
+		assert_int_equal(
+			meterline_value_parse(text, registers, cases[i].type, cases[i].order), 0);
 		assert_memory_equal(registers, cases[i].registers, sizeof(registers));
 	}
-	assert_false(meterline_value_format(text, (uint16_t[]){ 0xffc0, 0 }, METERLINE_F32, METERLINE_ABCD));
+	assert_false(meterline_value_format(text, (uint16_t[]){ 0xffc0, 0 }, METERLINE_F32,
+					    METERLINE_ABCD));
 	assert_string_equal(text, "nan");
 }
 
@@ -130,18 +144,25 @@ static void values_that_are_refused(void **state)
 		enum meterline_type type;
 		int err;
 	} cases[] = {
-		{ "65536", METERLINE_U16, -ERANGE }, { "-1", METERLINE_U32, -ERANGE },
-		{ "32768", METERLINE_S16, -ERANGE }, { "-32769", METERLINE_S16, -ERANGE },
-		{ "1e39", METERLINE_F32, -ERANGE },  { "18446744073709551616", METERLINE_U64, -ERANGE },
-		{ "1.5", METERLINE_U16, -EINVAL },   { "", METERLINE_U16, -EINVAL },
-		{ "0x", METERLINE_U16, -EINVAL },    { "--1", METERLINE_S16, -EINVAL },
-		{ "1,5", METERLINE_F32, -EINVAL },   { "nan", METERLINE_F64, -EINVAL },
+		{ "65536", METERLINE_U16, -ERANGE },
+		{ "-1", METERLINE_U32, -ERANGE },
+		{ "32768", METERLINE_S16, -ERANGE },
+		{ "-32769", METERLINE_S16, -ERANGE },
+		{ "1e39", METERLINE_F32, -ERANGE },
+		{ "18446744073709551616", METERLINE_U64, -ERANGE },
+		{ "1.5", METERLINE_U16, -EINVAL },
+		{ "", METERLINE_U16, -EINVAL },
+		{ "0x", METERLINE_U16, -EINVAL },
+		{ "--1", METERLINE_S16, -EINVAL },
+		{ "1,5", METERLINE_F32, -EINVAL },
+		{ "nan", METERLINE_F64, -EINVAL },
 		{ "0x42c8", METERLINE_F32, -EINVAL },
 	};
 	uint16_t registers[4];
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++)
-		assert_int_equal(meterline_value_parse(cases[i].text, registers, cases[i].type, METERLINE_ABCD),
+		assert_int_equal(meterline_value_parse(cases[i].text, registers, cases[i].type,
+						       METERLINE_ABCD),
 				 cases[i].err);
 }
 
@@ -151,10 +172,17 @@ static void times_and_numbers(void **state)
 		const char *text;
 		uint64_t ns;
 	} times[] = {
-		{ "0", 0 },	      { "0.5us", 500 },	      { "750us", 750 * US }, { "1.146ms", 1146 * US },
-		{ "1.05s", 1050 * MS }, { "90s", 90 * SECOND }, { "2m", 120 * SECOND }, { "24h", 86400 * SECOND },
+		{ "0", 0 },
+		{ "0.5us", 500 },
+		{ "750us", 750 * US },
+		{ "1.146ms", 1146 * US },
+		{ "1.05s", 1050 * MS },
+		{ "90s", 90 * SECOND },
+		{ "2m", 120 * SECOND },
+		{ "24h", 86400 * SECOND },
 	};
-	static const char *const wrong[] = { "", "5", "ms", ".s", "1.2.3s", "-1s", "1 s", "1d", "9999999h" };
+	static const char *const wrong[] = { "",    "5",   "ms", ".s",	    "1.2.3s",
+					     "-1s", "1 s", "1d", "9999999h" };
 	char text[METERLINE_TIME_LEN];
 	uint64_t number;
 

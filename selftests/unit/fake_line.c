@@ -19,7 +19,8 @@ struct fake_line *fake_line(const struct ml_proto *proto, u32 speed)
 
 	free(line.link.state);
 	line = (struct fake_line){
-		.link = { calloc(1, proto->state_size), &line.wire, .patience = SECOND, .notice = notice },
+		.link = { calloc(1, proto->state_size), &line.wire, .patience = SECOND,
+			  .notice = notice },
 		.proto = proto,
 		.wire = { speed, char_ns, char_ns, char_ns },
 		.request = { .strict_gaps = true, .timeout = SECOND, .turnaround = 100 * MS },
@@ -46,7 +47,8 @@ static void put_input(struct fake_line *line, s64 end, u8 value, u8 fault)
 	};
 
 	assert_in_range(line->input_tail - line->input_head, 0, FAKE_INPUT_MAX - 1);
-	line->input[line->input_tail++ % FAKE_INPUT_MAX] = (struct ml_char){ end, end, value, faults[fault] };
+	line->input[line->input_tail++ % FAKE_INPUT_MAX] =
+		(struct ml_char){ end, end, value, faults[fault] };
 	line->input_end = end;
 }
 
@@ -122,7 +124,8 @@ static void transmit(struct fake_line *line, const char *answer)
 			  (struct ml_span){ line->sent_end, line->sent_end });
 	line->proto->advance(link, line->now);
 	/* An answer that begins with "<" overlaps the request, as an echo does. */
-	play_from(line, *answer == '<' ? line->sent_start : line->sent_end, answer + (*answer == '<'));
+	play_from(line, *answer == '<' ? line->sent_start : line->sent_end,
+		  answer + (*answer == '<'));
 }
 
 const char *fake_transact(struct fake_line *line, u8 unit, const char *payload, const char *answer)

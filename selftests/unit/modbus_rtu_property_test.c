@@ -14,8 +14,10 @@ struct exchange {
 	char reply[2 * 253 + 1]; /* its payload */
 };
 
-#define assert_for_seed(condition, seed) \
-	((condition) ? (void)0 : (void)_assert_true(0, text_of("seed %u: %s", seed, #condition), __FILE__, __LINE__))
+#define assert_for_seed(condition, seed)                                                         \
+	((condition) ? (void)0 :                                                                 \
+		       (void)_assert_true(0, text_of("seed %u: %s", seed, #condition), __FILE__, \
+					  __LINE__))
 
 static struct fake_line *random_line(unsigned int seed)
 {
@@ -44,7 +46,8 @@ static struct exchange random_read(void)
 	unsigned int registers = 1 + random_below(random_below(4) ? 8 : 125);
 	struct exchange exchange = { .unit = 1 + random_below(4) };
 
-	snprintf(exchange.request, sizeof(exchange.request), "03%04x%04x", random_below(1024), registers);
+	snprintf(exchange.request, sizeof(exchange.request), "03%04x%04x", random_below(1024),
+		 registers);
 	snprintf(exchange.reply, sizeof(exchange.reply), "03%02x", 2 * registers);
 	random_hex(&exchange.reply[4], 2 * (size_t)registers);
 	return exchange;
@@ -63,13 +66,17 @@ static void good_reply_is_never_lost(void **state)
 		line->link.echo = random_below(2);
 		for (int round = 0; round < ROUNDS; round++) {
 			struct exchange ours = random_read();
-			const char *echo = line->link.echo ? text_of("<%02x%s crc", ours.unit, ours.request) : "";
+			const char *echo = line->link.echo ?
+						   text_of("<%02x%s crc", ours.unit, ours.request) :
+						   "";
 			const char *before[] = { "", "00 |", "ff !framing |", "0903020102 crc" };
-			const char *answer = text_of("%s ~%uus %s %02x%s crc", echo, random_below(200000),
-						     before[random_below(ARRAY_SIZE(before))], ours.unit, ours.reply);
+			const char *answer = text_of(
+				"%s ~%uus %s %02x%s crc", echo, random_below(200000),
+				before[random_below(ARRAY_SIZE(before))], ours.unit, ours.reply);
 
 			assert_for_seed(strcmp(fake_transact(line, ours.unit, ours.request, answer),
-					       text_of("ok %s", ours.reply)) == 0, seed);
+					       text_of("ok %s", ours.reply)) == 0,
+					seed);
 		}
 		assert_for_seed(line->least_silence >= t35_of(line), seed);
 	}
@@ -80,7 +87,8 @@ static const char *damaged_reply(const struct exchange *exchange)
 {
 	u8 frame[256];
 	static char hex[2 * sizeof(frame) + 1];
-	size_t len = wiretext_bytes(text_of("%02x%s crc", exchange->unit, exchange->reply), frame, sizeof(frame));
+	size_t len = wiretext_bytes(text_of("%02x%s crc", exchange->unit, exchange->reply), frame,
+				    sizeof(frame));
 	size_t at = random_below(len);
 
 	switch (random_below(3)) {
@@ -122,7 +130,8 @@ static void noise_ends_every_attempt_in_time_and_gives_no_wrong_value(void **sta
 	for (unsigned int seed = 0; seed < SEEDS; seed++) {
 		struct fake_line *line = random_line(seed);
 		/* Silence is awaited for a timeout and two frames; the reply, for one and two. */
-		s64 bound = 2 * TIMEOUT + 1100 * line->wire.char_ns + 4 * line->wire.blind + 10 * MS;
+		s64 bound =
+			2 * TIMEOUT + 1100 * line->wire.char_ns + 4 * line->wire.blind + 10 * MS;
 
 		for (int round = 0; round < ROUNDS; round++) {
 			struct exchange exchange = random_read();
@@ -131,11 +140,14 @@ static void noise_ends_every_attempt_in_time_and_gives_no_wrong_value(void **sta
 
 			random_hex(noise, random_below(random_below(2) ? 12 : 300));
 			outcome = fake_transact(line, exchange.unit, exchange.request,
-						text_of("~%uus %s ~%uus | %02x%s crc", random_below(100000), noise,
-							random_below(2) * random_below(20000), exchange.unit,
-							exchange.reply));
+						text_of("~%uus %s ~%uus | %02x%s crc",
+							random_below(100000), noise,
+							random_below(2) * random_below(20000),
+							exchange.unit, exchange.reply));
 			assert_for_seed(!line->link.outcome.reply_len ||
-					strcmp(outcome, text_of("ok %s", exchange.reply)) == 0, seed);
+						strcmp(outcome, text_of("ok %s", exchange.reply)) ==
+							0,
+					seed);
 			assert_for_seed(line->now - start <= bound, seed);
 			/* The guard is the scheduler's. */
 			fake_idle(line, max(line->input_end - line->now, 0) + line->wire.blind);

@@ -16,21 +16,24 @@ static void frames_of_the_specification(void **state)
 		u8 unit;
 		const char *payload, *request, *reply, *outcome;
 	} cases[] = {
-		{ 0x11, "03006b0003", "1103006b00037687", "110306022b00000064c8ba", "ok 0306022b00000064" },
+		{ 0x11, "03006b0003", "1103006b00037687", "110306022b00000064c8ba",
+		  "ok 0306022b00000064" },
 		{ 0x11, "03006b0003", "1103006b00037687", "118302c134", "exception 8302" },
 		{ 0x11, "0100130013", "1101001300138e92", "110103cd6b054012", "ok 0103cd6b05" },
 		{ 0x11, "0500acff00", "110500acff004e8b", "110500acff004e8b", "ok 0500acff00" },
 		{ 0x00, "0600010003", "00060001000399da", "", "ok" },
 		{ 0x11, "07", "11074c22", "11076de218", "ok 076d" },
 		{ 0x11, "080000a537", "11080000a537d81d", "11080000a537d81d", "ok 080000a537" },
-		{ 0x11, "0f0013000a02cd01", "110f0013000a02cd01bf0b", "110f0013000a crc", "ok 0f0013000a" },
+		{ 0x11, "0f0013000a02cd01", "110f0013000a02cd01bf0b", "110f0013000a crc",
+		  "ok 0f0013000a" },
 		{ 0x11, "100001000204000a0102", "11100001000204000a0102c6f0", "1110000100021298",
 		  "ok 1000010002" },
 		{ 0x11, "16000400f20025", "1116000400f2002566e2", "1116000400f2002566e2",
 		  "ok 16000400f20025" },
-		{ 0x11, "1700030001000e00010200ff", "111700030001000e00010200ffdb5f", "1117020001 crc",
-		  "ok 17020001" },
-		{ 0x11, "1804de", "111804de0787", "11180006000201b81284188d", "ok 180006000201b81284" },
+		{ 0x11, "1700030001000e00010200ff", "111700030001000e00010200ffdb5f",
+		  "1117020001 crc", "ok 17020001" },
+		{ 0x11, "1804de", "111804de0787", "11180006000201b81284188d",
+		  "ok 180006000201b81284" },
 		{ 0x11, "2b0e0400", "112b0e0400b2e4", "112b0e0481000001000241426022",
 		  "ok 2b0e048100000100024142" },
 	};
@@ -102,7 +105,8 @@ static void lenient_takes_pauses_up_to_the_timeout(void **state)
 	assert_string_equal(fake_transact(line, 1, READ_ONE, "~4c 01 ~300ms 0302 ~300ms 002a crc"),
 			    "ok 0302002a");
 	assert_string_equal(fake_transact(line, 1, "41", "~4c 0141 ~300ms 002a crc"), "ok 41002a");
-	assert_string_equal(fake_transact(line, 1, READ_ONE, "~4c 010302 ~1100ms 002a crc"), "truncated");
+	assert_string_equal(fake_transact(line, 1, READ_ONE, "~4c 010302 ~1100ms 002a crc"),
+			    "truncated");
 }
 
 struct wire_case {
@@ -118,8 +122,9 @@ static void run_cases(const struct wire_case *cases, size_t count, bool echo)
 		struct fake_line *line = rtu(9600);
 
 		line->link.echo = echo;
-		assert_string_equal(text_of("%s: %s", c->answer, fake_transact(line, 1, c->payload, c->answer)),
-				    text_of("%s: %s", c->answer, c->outcome));
+		assert_string_equal(
+			text_of("%s: %s", c->answer, fake_transact(line, 1, c->payload, c->answer)),
+			text_of("%s: %s", c->answer, c->outcome));
 		assert_int_equal(line->link.outcome.outstanding, c->outstanding);
 		fake_idle(line, SECOND);
 		if (c->counted)
@@ -142,7 +147,8 @@ static void faults_on_the_wire(void **state)
 		{ READ_ONE, "~4c 01030200", "truncated", true },
 		{ READ_ONE, "~4c 01030200 ~9c | 010302002a crc", "ok 0302002a" },
 		{ READ_ONE, "~4c 01", "timeout", true, METERLINE_STATUS_STRAY },
-		{ READ_ONE, "~4c 0103 | 010302002a crc", "ok 0302002a", false, METERLINE_STATUS_STRAY },
+		{ READ_ONE, "~4c 0103 | 010302002a crc", "ok 0302002a", false,
+		  METERLINE_STATUS_STRAY },
 		{ READ_ONE, "~4c x40 | 010302002a crc", "ok 0302002a" },
 		{ READ_ONE, "~4c x600", "babble", true },
 		{ READ_ONE, "~4c 0203020001 crc", "timeout", true, METERLINE_STATUS_WRONG_UNIT },
@@ -156,8 +162,8 @@ static void faults_on_the_wire(void **state)
 		{ READ_ONE, "~4c 020308010302002a399b00 crc", "timeout", true },
 		/* Another master, with a request that begins like our reply */
 		{ READ_ONE, "~4c 010302000001 crc ~4c 0103027777 crc", "second-master", true },
-		{ READ_ONE, "~4c 020300000001 crc ~4c 0203027777 crc ~4c 010302002a crc", "ok 0302002a",
-		  false, METERLINE_STATUS_SECOND_MASTER },
+		{ READ_ONE, "~4c 020300000001 crc ~4c 0203027777 crc ~4c 010302002a crc",
+		  "ok 0302002a", false, METERLINE_STATUS_SECOND_MASTER },
 		/* Echo, while it is off */
 		{ READ_ONE, "<01" READ_ONE " crc ~4c 010302002a crc", "echo" },
 		{ WRITE, "<01" WRITE " crc", "echo", true },
@@ -189,7 +195,8 @@ static void echo_whose_prefix_is_a_valid_reply(void **state)
 {
 	struct fake_line *line = rtu(9600);
 
-	assert_string_equal(fake_transact(line, 4, "0302b00001", "~4c 040302b000 crc"), "ok 0302b000");
+	assert_string_equal(fake_transact(line, 4, "0302b00001", "~4c 040302b000 crc"),
+			    "ok 0302b000");
 	assert_memory_equal(line->sent, "\x04\x03\x02\xb0\x00\x01\x84\x00", 8);
 	assert_string_equal(fake_transact(line, 4, "0302b00001", "<040302b00001 crc"), "echo");
 }

@@ -16,7 +16,8 @@ void args_error(const struct args *args, const char *format, ...)
 	va_start(list, format);
 	vwarnx(format, list);
 	va_end(list);
-	fprintf(stderr, "See \"meterctl %s%shelp\".\n", args->object ?: "", args->object ? " " : "");
+	fprintf(stderr, "See \"meterctl %s%shelp\".\n", args->object ?: "",
+		args->object ? " " : "");
 	exit(EXIT_USAGE);
 }
 
@@ -75,7 +76,8 @@ uint64_t args_time(struct args *args, const char *what)
 	uint64_t ns;
 
 	if (!meterline_parse_time(word, &ns))
-		args_error(args, "%s: \"%s\" is not a time such as 500ms; it takes us, ms, s, m or h",
+		args_error(args,
+			   "%s: \"%s\" is not a time such as 500ms; it takes us, ms, s, m or h",
 			   what, word);
 	return ns;
 }
@@ -126,7 +128,8 @@ static void parse_hex(struct args *args, const char *word, struct meterline_requ
 		char pair[] = { next[0], next[1], '\0' };
 
 		if (!isxdigit((unsigned char)pair[0]) || !isxdigit((unsigned char)pair[1]))
-			args_error(args, "HEX: \"%s\" is not pairs of hex digits, such as 0300000002",
+			args_error(args,
+				   "HEX: \"%s\" is not pairs of hex digits, such as 0300000002",
 				   word);
 		append(args, request, strtoul(pair, NULL, 16));
 	}

@@ -97,7 +97,9 @@ static int device_set(struct meterline *ml, struct args *args)
 
 int do_device(struct meterline *ml, struct args *args)
 {
-	static const struct command verbs[] = { { "show", device_show }, { "set", device_set }, {} };
+	static const struct command verbs[] = { { "show", device_show },
+						{ "set", device_set },
+						{} };
 
 	return run_verb(ml, args, verbs);
 }

@@ -130,7 +130,8 @@ static void parse_port_setting(struct args *args, struct port_change *change)
 		change->knobs[METERLINE_KNOB_RX_TRIGGER] =
 			(struct optional){ true, args_number(args, "rx-trigger", UINT8_MAX) };
 	else if (args_match(args, "latency-timer"))
-		change->knobs[METERLINE_KNOB_LATENCY_TIMER] = parse_ms(args, "latency-timer", UINT8_MAX);
+		change->knobs[METERLINE_KNOB_LATENCY_TIMER] =
+			parse_ms(args, "latency-timer", UINT8_MAX);
 	else
 		args_error(args, "\"%s\" is not a setting of a line", args_peek(args));
 }
@@ -218,8 +219,8 @@ static int line_set(struct meterline *ml, struct args *args)
 	if (err)
 		return library_status(ml, err);
 	/* The port's own knobs say how it batches, unless the user has said so. */
-	tell = !mentions_batching(&settings) &&
-	       (change.knobs[0].given || change.knobs[1].given || !mentions_batching(&line->settings));
+	tell = !mentions_batching(&settings) && (change.knobs[0].given || change.knobs[1].given ||
+						 !mentions_batching(&line->settings));
 
 	err = set_rs485(ml, args, port, &change, &undo);
 	err = err ?: set_knobs(ml, port, &change, &undo);

@@ -32,9 +32,9 @@ static const struct {
 	struct command command;
 	const char *help;
 } objects[] = {
-	{ { "line", do_line }, line_help },    { { "device", do_device }, device_help },
-	{ { "read", do_read }, read_help },    { { "write", do_write }, write_help },
-	{ { "send", do_send }, send_help },    { { "poll", do_poll }, poll_help },
+	{ { "line", do_line }, line_help }, { { "device", do_device }, device_help },
+	{ { "read", do_read }, read_help }, { { "write", do_write }, write_help },
+	{ { "send", do_send }, send_help }, { { "poll", do_poll }, poll_help },
 };
 
 /* Report the library's error, if there is one, and return the exit status for it. */

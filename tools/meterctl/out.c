@@ -66,8 +66,8 @@ void out_close(void)
 {
 	if (!json || --depth)
 		return;
-	puts(json_object_to_json_string_ext(open_containers[0],
-					    JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE));
+	puts(json_object_to_json_string_ext(
+		open_containers[0], JSON_C_TO_STRING_PLAIN | JSON_C_TO_STRING_NOSLASHESCAPE));
 	json_object_put(open_containers[0]);
 }
 
@@ -181,7 +181,8 @@ void out_flag(const char *key, const char *label, bool value)
 void out_digits(const char *key, const char *label, const char *digits, bool finite)
 {
 	if (json)
-		add_json(key, finite ? must_have(json_object_new_double_s(strtod(digits, NULL), digits)) :
+		add_json(key, finite ? must_have(json_object_new_double_s(strtod(digits, NULL),
+									  digits)) :
 				       NULL);
 	add_text(label, digits);
 }

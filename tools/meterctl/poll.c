@@ -58,7 +58,8 @@ static void print_poll(const struct meterline_poll *poll, void *unused)
 		out_time("phase_ns", "phase", spec->phase);
 	out_string("priority", spec->priority ? "priority" : NULL,
 		   meterline_priority_name(spec->priority));
-	out_string("report", spec->on_change ? "report" : NULL, spec->on_change ? "change" : "always");
+	out_string("report", spec->on_change ? "report" : NULL,
+		   spec->on_change ? "change" : "always");
 	out_flag("repeat", NULL, spec->request.repeatable);
 	if (poll->owner)
 		out_number("owner", "owner", poll->owner);
@@ -210,7 +211,8 @@ static void flush_line(const struct meterline_line *line, void *data)
 	struct flush *flush = data;
 
 	if (!flush->status)
-		flush->status = library_status(flush->ml, meterline_poll_edit(flush->ml, line->name, &edit));
+		flush->status = library_status(flush->ml,
+					       meterline_poll_edit(flush->ml, line->name, &edit));
 }
 
 static int poll_flush(struct meterline *ml, struct args *args)
@@ -222,7 +224,8 @@ static int poll_flush(struct meterline *ml, struct args *args)
 	args_end(args);
 	if (port)
 		return library_status(ml, meterline_poll_edit(ml, port, &edit));
-	return library_status(ml, meterline_line_each(ml, NULL, flush_line, &flush)) ?: flush.status;
+	return library_status(ml, meterline_line_each(ml, NULL, flush_line, &flush)) ?:
+										       flush.status;
 }
 
 int do_poll(struct meterline *ml, struct args *args)

@@ -8,9 +8,9 @@
 
 #define ITEMS_MAX 2000
 
-#define TYPE_HELP                                                                           \
-	"ADDRESS is the one on the wire, from 0: a manual's 40001 is holding 0.\n"          \
-	"TYPE is u16 (the default), s16, u32, s32, u64, s64, f32 or f64.\n"                 \
+#define TYPE_HELP                                                                            \
+	"ADDRESS is the one on the wire, from 0: a manual's 40001 is holding 0.\n"           \
+	"TYPE is u16 (the default), s16, u32, s32, u64, s64, f32 or f64.\n"                  \
 	"ORDER is ABCD (the default, most significant byte first), CDAB (low word first),\n" \
 	"BADC or DCBA.\n"
 
@@ -63,7 +63,8 @@ static void parse_place(struct args *args, struct access *access)
 	access->address = args_number(args, "ADDRESS", UINT16_MAX);
 }
 
-static unsigned int parse_name(struct args *args, const char *what, const char *(*name)(unsigned int))
+static unsigned int parse_name(struct args *args, const char *what,
+			       const char *(*name)(unsigned int))
 {
 	const char *words[16] = {};
 	unsigned int i;
@@ -83,7 +84,8 @@ static void parse_type(struct args *args, struct access *access)
 	if (!args_match(args, "as"))
 		return;
 	if (holds_bits(access))
-		args_error(args, "\"as\" is for registers; a %s is 0 or 1", table_names[access->table]);
+		args_error(args, "\"as\" is for registers; a %s is 0 or 1",
+			   table_names[access->table]);
 	access->type = parse_name(args, "TYPE", meterline_type_name);
 	if (args_match(args, "order") || (args_left(args) && !is_write_option(args_peek(args))))
 		access->order = parse_name(args, "ORDER", meterline_order_name);
@@ -189,12 +191,14 @@ int do_write(struct meterline *ml, struct args *args)
 	parse_place(args, &access);
 	limit = meterline_modbus_write_limit(access.table);
 	if (!limit)
-		args_error(args, "%s cannot be written; holding and coil can", table_names[access.table]);
+		args_error(args, "%s cannot be written; holding and coil can",
+			   table_names[access.table]);
 
 	/* The type comes after the values that it applies to. */
 	values = *args;
 	for (; args_left(args) && strcmp(args_peek(args), "as") != 0 &&
-	       !is_write_option(args_peek(args)); count++)
+	       !is_write_option(args_peek(args));
+	     count++)
 		args_word(args, "VALUE");
 	if (!count)
 		args_error(args, "VALUE is missing");

@@ -39,7 +39,8 @@ static uint64_t parse_value(struct args *args, const struct meterline_setting_in
 {
 	if (info->words)
 		return args_choice(args, info->name, info->words);
-	return info->is_time ? args_time(args, info->name) : args_number(args, info->name, UINT32_MAX);
+	return info->is_time ? args_time(args, info->name) :
+			       args_number(args, info->name, UINT32_MAX);
 }
 
 /* Take one keyword and its value. Return false if the next word is no setting. */
@@ -120,8 +121,8 @@ void print_settings(const struct meterline_settings *settings)
 
 	for (id = 0; id < METERLINE_SLOTS; id++) {
 		const struct meterline_setting_info *info = meterline_setting_info(id);
-		bool in_format = id >= METERLINE_A_SETTING_DATA_BITS &&
-				 id <= METERLINE_A_SETTING_STOP_BITS;
+		bool in_format =
+			id >= METERLINE_A_SETTING_DATA_BITS && id <= METERLINE_A_SETTING_STOP_BITS;
 
 		/* Three lines: the wire, the exchange, and the rest. */
 		if (id == METERLINE_A_SETTING_TIMEOUT || id == METERLINE_A_SETTING_OFFLINE_AFTER)

@@ -55,7 +55,8 @@ static int handle(struct meterline *ml, const struct meterline_event *event, str
 		begin_record("lost", NULL, NULL);
 		out_word("events were lost; the kept results follow");
 		end_record();
-		return library_status(ml, meterline_poll_each(ml, watch->port, print_kept_result, watch)) ?: -1;
+		return library_status(ml, meterline_poll_each(ml, watch->port, print_kept_result, watch)) ?:
+			       -1;
 	}
 
 	if (event->poll && is_watched(watch, event->poll->port)) {
@@ -65,7 +66,8 @@ static int handle(struct meterline *ml, const struct meterline_event *event, str
 		out_number("unit", "unit", event->device->unit);
 		out_string("state", "", meterline_state_name(event->device->state));
 		end_record();
-	} else if (event->type == METERLINE_EVENT_LINE_DEL && is_watched(watch, event->line->port)) {
+	} else if (event->type == METERLINE_EVENT_LINE_DEL &&
+		   is_watched(watch, event->line->port)) {
 		begin_record("detached", "", event->line->name);
 		end_record();
 		if (watch->port)
