@@ -6,8 +6,8 @@
 
 #include "thread.h"
 
-/* An attempt that fails without using the wire takes no time, and must not spin. */
-#define REST_AFTER_REFUSAL	(10 * NSEC_PER_MSEC)
+/* Until a line has had this many replies, nothing is concluded from their latencies. */
+#define SETTLED_AFTER_REPLIES	64
 /* The weight of a poll's old cost against the newest measurement. */
 #define COST_SMOOTHING		4
 
@@ -60,22 +60,27 @@ static void ml_record_poll(struct ml_line *line, struct ml_poll *poll,
 	};
 }
 
-static void ml_attempt_submit(struct ml_thread *thread, s64 timeout)
+static void ml_attempt_make_request(struct ml_thread *thread, struct ml_request *request)
 {
 	const struct ml_attempt *attempt = &thread->attempt;
 	const struct ml_settings *settings = &attempt->settings;
-	struct ml_request request = {
-		.data = attempt->job->data,
-		.len = attempt->job->len,
-		.unit = attempt->job->unit,
+	const struct ml_job *job = attempt->job;
+
+	*request = (struct ml_request){
+		.data = job->data,
+		.len = job->len,
+		.unit = job->unit,
 		.strict_gaps = ML_SETTING(settings, GAPS) == METERLINE_GAPS_STRICT,
 		.not_before = attempt->began,
 		.pause = ML_SETTING(settings, PAUSE),
-		.timeout = timeout,
+		.timeout = ML_SETTING(settings, TIMEOUT),
 		.turnaround = ML_SETTING(settings, TURNAROUND),
 	};
-
-	thread->proto->submit(&thread->link, &request);
+	if (job->device && thread->line->stats.count[METERLINE_STATUS_OK] >= SETTLED_AFTER_REPLIES)
+		request->usual_latency = job->device->latency.min;
+	if (attempt->probe)
+		request->timeout = ml_device_probe_timeout(job->device, thread->peers_latency,
+							   request->timeout);
 }
 
 /* Give the engine the next job, or set thread->next_turn. */
@@ -85,8 +90,8 @@ void ml_attempt_begin(struct ml_thread *thread)
 	struct ml_attempt *attempt = &thread->attempt;
 	struct ml_line *line = thread->line;
 	struct ml_poll_event event = {};
+	struct ml_request request;
 	struct ml_turn turn;
-	s64 timeout = 0;
 
 	spin_lock(&line->lock);
 	turn = ml_sched_pick(&line->sched, ktime_get_ns(), thread->link.free_at);
@@ -99,16 +104,13 @@ void ml_attempt_begin(struct ml_thread *thread)
 		attempt->probe = turn.probe;
 		attempt->began = turn.at;
 		ml_line_settings_for(line, turn.job, &attempt->settings);
-		timeout = ML_SETTING(&attempt->settings, TIMEOUT);
-		if (turn.probe)
-			timeout = ml_device_probe_timeout(turn.job->device, thread->peers_latency,
-							  timeout);
+		ml_attempt_make_request(thread, &request);
 	}
 	spin_unlock(&line->lock);
 
 	thread->next_turn = attempt->job ? ML_NEVER : turn.at;
 	if (attempt->job)
-		ml_attempt_submit(thread, timeout);
+		thread->proto->submit(&thread->link, &request);
 	else if (event.seq)
 		thread->observer->polled(line, &event);
 }
@@ -266,8 +268,6 @@ void ml_attempt_end(struct ml_thread *thread)
 		retried = false;
 
 	ml_sched_charge(&line->sched, job, ml_attempt_bus_time(thread, now));
-	if (!thread->link.outcome.sent)
-		line->sched.rest_until = now + REST_AFTER_REFUSAL;
 
 	if (retried)
 		ml_sched_retry(&line->sched, job);

@@ -8,6 +8,7 @@
 #define FIRST_BUCKET_ENDS	(250 * NSEC_PER_USEC)
 #define PEAK_DECAY_SHIFT	10
 
+#define REST_AFTER_REFUSAL	NSEC_PER_SEC
 #define FIRST_BACKOFF		NSEC_PER_SEC
 #define BACKOFF_DOUBLINGS	12U
 #define PROBE_MARGIN		(2 * NSEC_PER_MSEC)
@@ -96,6 +97,9 @@ void ml_device_failed(struct ml_device *device, const struct ml_outcome *outcome
 	s64 timeout = ML_SETTING(settings, TIMEOUT);
 	s64 guard = ML_GIVEN(settings, GUARD) ? ML_SETTING(settings, GUARD) : timeout;
 
+	/* Such an attempt takes no time on the wire, and a poll of it must not spin. */
+	if (outcome->status == METERLINE_STATUS_SPEED)
+		device->guard_until = now + REST_AFTER_REFUSAL;
 	if (!outcome->outstanding)
 		return;
 

@@ -33,7 +33,7 @@ struct ml_latency {
  * @peak_latency: the same, as a slowly falling upper bound; 0 if not known
  * @last_contact: the end of its last reply, or 0
  * @unanswered: attempts in a row that it has not answered
- * @guard_until: a late reply may come until then, so it is asked nothing
+ * @guard_until: it is asked nothing until then, mostly since a late reply may come
  * @probe_at: when it is offline, the time of the next probe
  * @failed_probes: probes since it went offline
  * @probes: all probes

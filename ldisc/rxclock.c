@@ -15,8 +15,9 @@
 #include "rxclock.h"
 
 #define DEFAULT_PRECISION	(150 * NSEC_PER_USEC)
-/* What waking up and sampling add to the time between two samples. */
-#define WAKE_ALLOWANCE		(70 * NSEC_PER_USEC)
+/* What waking up adds to the time between samples, if a system call has to end first. */
+#define WAKE_ALLOWANCE		(130 * NSEC_PER_USEC)
+#define PERIOD_MIN		(100 * NSEC_PER_USEC)
 #define CLOSE_LOOKS		16
 #define BEHIND_MIN		(200 * NSEC_PER_USEC)
 #define BEHIND_MAX		NSEC_PER_MSEC
@@ -253,10 +254,12 @@ void ml_rx_expect_reply(struct ml_rx *rx)
 static s64 ml_rx_period(const struct ml_rx *rx)
 {
 	s64 period = 2 * rx->precision - ML_IRQ_LATENCY - WAKE_ALLOWANCE;
-	s64 lag = rx->port->wire.lag;
+	const struct ml_wire *wire = &rx->port->wire;
+	/* Sampling much finer than the port's own batches gains nothing. */
+	s64 useful = wire->lag == ML_NEVER ? rx->batching.largest * wire->char_ns / 4 :
+					     wire->lag / 16;
 
-	/* Sampling much finer than the port's own lag gains nothing. */
-	return lag == ML_NEVER ? period : max(period, lag / 16);
+	return max3(period, useful, (s64)PERIOD_MIN);
 }
 
 /* Inside a frame of known length, sample for its gaps and at its end. */

@@ -297,7 +297,7 @@ static struct ml_turn ml_turn_poll(struct ml_sched *sched, struct ml_poll *poll,
 /* Take the next job off its queue, for a wire that is free from @free_at. */
 struct ml_turn ml_sched_pick(struct ml_sched *sched, s64 now, s64 free_at)
 {
-	s64 time = max3(now, free_at, sched->rest_until);
+	s64 time = max(now, free_at);
 	s64 wake = ml_sched_expire_holds(sched, time);
 	s64 next_due = ml_sched_next_due(sched);
 	s64 spare = next_due - time;

@@ -20,7 +20,6 @@
  * @last_was_transaction: so a filler is next
  * @probes_since: since when the first of @probes has waited
  * @fillers_since: the same for @fillers
- * @rest_until: nothing runs before this
  * @missed: deadlines that polls have missed
  */
 struct ml_sched {
@@ -36,7 +35,6 @@ struct ml_sched {
 	bool last_was_transaction;
 	s64 probes_since;
 	s64 fillers_since;
-	s64 rest_until;
 	u64 missed;
 };
 

@@ -530,11 +530,15 @@ static void watch_reply(struct ml_link *link)
 	struct rtu *rtu = link->state;
 	int len;
 
-	/* Only its timing can tell an echo from a reply that equals the request. */
+	/*
+	 * Only its timing can tell an echo from a reply that equals the request. Otherwise a
+	 * device that has always kept t3.5 is trusted to, which saves half of all samples.
+	 */
 	if (!link->echo && answers_itself(rtu))
 		watch->from = link->outcome.tx_start.latest;
 	else
-		watch->from = link->outcome.tx_end.earliest + link->wire->char_ns;
+		watch->from = link->outcome.tx_end.earliest +
+			      min(rtu->request.usual_latency, t35(link->wire));
 
 	if (!reply_at_head(rtu))
 		return;

@@ -66,6 +66,7 @@ struct ml_char {
  * @pause: the least silence before sending
  * @timeout: from the request's last stop bit to the reply's first start bit
  * @turnaround: the silence after a broadcast
+ * @usual_latency: the device has never answered sooner; 0 if that is not known
  */
 struct ml_request {
 	const u8 *data;
@@ -76,6 +77,7 @@ struct ml_request {
 	s64 pause;
 	s64 timeout;
 	s64 turnaround;
+	s64 usual_latency;
 };
 
 /**
