@@ -6,6 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/prctl.h>
 
 #include "load.h"
 #include "masters.h"
@@ -15,7 +16,7 @@
 #define LONE_PERIOD (20 * MS)
 #define LONE_POLLS 2000
 #define OFFLINE_WINDOW (200 * SECOND)
-#define SCALE_WINDOW (20 * SECOND)
+#define SCALE_WINDOW (5 * SECOND)
 #define UNITS 247
 /* Exchanges at either end of a run, during which the master is set up or stopped. */
 #define EDGE 3
@@ -178,7 +179,8 @@ static int64_t cost_at_scale(unsigned int lines, unsigned int polls, enum load l
 
 	set_load(load);
 	for (int sign = -1; sign <= 1; sign += 2) {
-		sleep_ns(sign < 0 ? SECOND : SCALE_WINDOW);
+		/* Before it begins, every device has answered once. */
+		sleep_ns(sign < 0 ? (UNITS + 3) * LONE_PERIOD : SCALE_WINDOW);
 		for (line = 0; line < lines; line++) {
 			cpu += sign * thread_use(&buses[line]).cpu_ns;
 			transactions += sign * (int64_t)LINE_COUNT(&buses[line], OK);
@@ -239,6 +241,13 @@ static void run_targets(enum master master, enum load load)
 int main(int argc, char **argv)
 {
 	REQUIRE(argc >= 2);
+	/*
+	 * Keep the benchmark from disturbing itself: khugepaged would copy its trace buffers
+	 * for 2 ms without preemption, and the kernel tidies up for a while after booting.
+	 */
+	REQUIRE(!prctl(PR_SET_THP_DISABLE, 1, 0, 0, 0));
+	sleep_ns(30 * SECOND);
+
 	for (enum master master = METERLINE; master < MASTERS; master++) {
 		if (argc > 2 && strcmp(argv[2], master_names[master]) != 0)
 			continue;

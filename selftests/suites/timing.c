@@ -106,6 +106,26 @@ TEST_F(wire, unbatched)
 		EXPECT_AT_MOST(self->bus.char_ns, uncertainty);
 }
 
+/* The line stops watching for early replies of a device that has never made one. */
+TEST_F(wire, first_early_reply_is_stamped_truly_and_the_next_precisely)
+{
+	struct bus *bus = &self->bus;
+	uint64_t usual = 0;
+
+	bus_answer(bus, 70, "0103", text_of("~%lldus 010302002a crc", bus->t35 / US + 1));
+	bus_answer(bus, 0, "0103", "~0.2c 010302002a crc");
+	for (int i = 0; i < 72; i++) {
+		const struct meterline_result *result = transact(bus, 1, READ_ONE);
+
+		EXPECT_NEAR(bus_trace(bus).frames[1].start, result->uncertainty, result->rx_start);
+		if (i == 69)
+			usual = result->uncertainty;
+		if (i == 71 && variant->speed <= 115200)
+			EXPECT_AT_MOST(bus->speed > 19200 ? 150 * US : bus->char_ns,
+				       usual > result->uncertainty ? usual : result->uncertainty);
+	}
+}
+
 TEST_F(wire, batched)
 {
 	bus_hardware(&self->bus, delivery_hardware(FIFO_8));
