@@ -225,6 +225,29 @@ TEST_F(attach, at_once_undone_many_times)
 	expect_clean_end(_metadata, &self->bus);
 }
 
+/* A pty has neither a counter nor character times, and answers faster than any wire. */
+TEST(pty_carries_a_transaction)
+{
+	int master = posix_openpt(O_RDWR | O_NOCTTY);
+	struct bus bus = { .ml = meterline_new() };
+	uint8_t frame[8];
+
+	ASSERT_EQ(0, unlockpt(master));
+	ASSERT_EQ(0, ptsname_r(master, bus.port, sizeof(bus.port)));
+	bus.tty = open(bus.port, O_RDWR | O_NOCTTY);
+	bus_set_discipline(&bus, LDISC);
+
+	for (int i = 0; i < 3; i++) {
+		submit(&bus, 1, "0600010003", 0);
+		ASSERT_EQ(8, read(master, frame, sizeof(frame)));
+		ASSERT_EQ(8, write(master, frame, sizeof(frame)));
+		EXPECT_OUTCOME("ok 0600010003", next_result(&bus, NULL));
+	}
+	submit(&bus, 1, READ_ONE, 0);
+	close(master);
+	EXPECT_OUTCOME("hangup", next_result(&bus, NULL));
+}
+
 TEST(ptys_attach_up_to_the_limit)
 {
 	int discipline = LDISC, attached = 0;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The poll table: edits, owners, kept replies and events. */
 #include <errno.h>
+#include <sys/prctl.h>
 #include <sys/socket.h>
 
 #include "suite.h"
@@ -123,6 +124,44 @@ TEST_F(table, full_table_runs_dumps_and_refuses_more)
 	ASSERT_EQ(0, meterline_poll_each(self->bus.ml, NULL, count_poll, &last));
 	EXPECT_SAME(METERLINE_MAX_POLLS, last);
 	EXPECT_EQ(0, edit_polls(&self->bus, replace));
+}
+
+struct ids {
+	uint64_t first, last, count;
+};
+
+static void note_id(const struct meterline_poll *poll, void *data)
+{
+	struct ids *ids = data;
+
+	*ids = (struct ids){ ids->first ?: poll->id, poll->id, ids->count + 1 };
+}
+
+TEST_F(table, dump_never_mixes_two_tables)
+{
+	static struct meterline_poll_spec specs[1000];
+	struct meterline_poll_edit replace = { specs, ARRAY_SIZE(specs), .flush = true };
+	pid_t editor;
+
+	bus_device(&self->bus, 1, 1);
+	for (unsigned int i = 0; i < ARRAY_SIZE(specs); i++)
+		specs[i] = poll_spec(1, READ_ONE, 3600 * SECOND);
+	edit_polls(&self->bus, replace);
+	editor = fork();
+	if (!editor) {
+		prctl(PR_SET_PDEATHSIG, SIGKILL);
+		for (self->bus.ml = meterline_new();; sleep_ns(150 * MS))
+			edit_polls(&self->bus, replace);
+	}
+
+	for (int round = 0; round < 20; round++) {
+		struct ids ids = {};
+
+		ASSERT_EQ(0, meterline_poll_each(self->bus.ml, self->bus.port, note_id, &ids));
+		EXPECT_SAME(ARRAY_SIZE(specs), ids.count);
+		EXPECT_SAME(ARRAY_SIZE(specs), ids.last - ids.first + 1);
+	}
+	kill(editor, SIGKILL);
 }
 
 TEST_F(table, kept_reply_needs_no_bus)
