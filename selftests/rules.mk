@@ -17,7 +17,7 @@ SUITES := $(call programs_in,selftests/suites/*.c)
 PEERS := $(call programs_in,selftests/peers/*.c)
 RIG := $(call objects,selftests/common/*.c) build/libmeterline.a
 
-.PHONY: demo test bench lint uapi test-programs
+.PHONY: demo test bench lint run-linters uapi test-programs
 
 demo:
 	@scripts/install-packages build vm
@@ -32,12 +32,17 @@ test:
 
 bench:
 	@scripts/install-packages build vm test bench
-	@$(SUBMAKE) build/selftests/bench/bench $(PEERS) $(addprefix machine-,$(BENCH_KERNELS))
+	@$(SUBMAKE) $(TOOLS) build/selftests/bench/bench $(PEERS) \
+		$(addprefix machine-,$(BENCH_KERNELS))
 	@selftests/bench/run $(BENCH_KERNELS)
 
 lint:
 	@scripts/install-packages build vm test lint
 	@$(SUBMAKE) $(addprefix $(METERLINE_CACHE)/,tools $(KERNELS))
+	@$(MAKE) -s run-linters
+
+# Apart, because make expands a whole recipe at once, and the flags need the packages.
+run-linters:
 	@scripts/lint "$(KERNELS)" $(PROJECT_FLAGS) $(TEST_FLAGS)
 
 uapi: | $(TOOLS)
