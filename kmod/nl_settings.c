@@ -16,6 +16,8 @@ RANGE(ml_precision_range, 100 * NSEC_PER_USEC, 100 * NSEC_PER_MSEC);
 RANGE(ml_latency_range, 0, SECONDS(1));
 
 const struct nla_policy ml_nl_setting_policy[METERLINE_A_SETTING_MAX + 1] = {
+	[METERLINE_A_SETTING_UNSET] = NLA_POLICY_RANGE(NLA_U32, METERLINE_A_SETTING_PROTOCOL,
+						       METERLINE_A_SETTING_MAX),
 	[METERLINE_A_SETTING_PROTOCOL] = NLA_POLICY_MAX(NLA_U32, METERLINE_PROTOCOL_MODBUS_RTU),
 	[METERLINE_A_SETTING_SPEED] = NLA_POLICY_FULL_RANGE(NLA_U32, &ml_speed_range),
 	[METERLINE_A_SETTING_DATA_BITS] = NLA_POLICY_RANGE(NLA_U32, 5, 8),
@@ -34,8 +36,6 @@ const struct nla_policy ml_nl_setting_policy[METERLINE_A_SETTING_MAX + 1] = {
 	[METERLINE_A_SETTING_RECEIVE] = NLA_POLICY_MAX(NLA_U32, METERLINE_RECEIVE_WORKER),
 	[METERLINE_A_SETTING_BATCH] = NLA_POLICY_RANGE(NLA_U32, 1, 4096),
 	[METERLINE_A_SETTING_LATENCY] = NLA_POLICY_FULL_RANGE(NLA_U64, &ml_latency_range),
-	[METERLINE_A_SETTING_UNSET] = NLA_POLICY_RANGE(NLA_U32, METERLINE_A_SETTING_PROTOCOL,
-						       ML_SETTINGS - 1),
 };
 
 static bool ml_setting_is_wide(unsigned int id)
@@ -50,6 +50,8 @@ int ml_nl_parse_settings(struct genl_info *info, int type, u64 allowed,
 	struct nlattr *attr;
 	int remaining;
 
+	BUILD_BUG_ON(ML_SETTINGS > BITS_PER_TYPE(set->given));
+
 	*set = (struct ml_settings){};
 	*unset = 0;
 	if (ml_nl_require(info, NULL, info->attrs, type, "the settings are missing"))
@@ -59,7 +61,7 @@ int ml_nl_parse_settings(struct genl_info *info, int type, u64 allowed,
 		bool unsets = nla_type(attr) == METERLINE_A_SETTING_UNSET;
 		unsigned int id = unsets ? nla_get_u32(attr) : nla_type(attr);
 
-		if (id >= ML_SETTINGS || !(allowed & BIT_ULL(id))) {
+		if (!(allowed & BIT_ULL(id))) {
 			NL_SET_ERR_MSG_ATTR(info->extack, attr, "this setting does not apply here");
 			return -EINVAL;
 		}

@@ -6,7 +6,7 @@
 #include <linux/meterline.h>
 #include <linux/types.h>
 
-#define ML_SETTINGS		(METERLINE_A_SETTING_LATENCY + 1)
+#define ML_SETTINGS		(METERLINE_A_SETTING_MAX + 1)
 
 #define ML_SETTING_BIT(name)	BIT_ULL(METERLINE_A_SETTING_##name)
 #define ML_SETTING(s, name)	((s)->value[METERLINE_A_SETTING_##name])

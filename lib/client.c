@@ -221,6 +221,10 @@ int ml_call(struct meterline *ml, struct nl_msg *msg, int put_err, struct ml_mes
 	nlmsg_free(msg);
 	if (err && replies)
 		ml_free_messages(replies);
+	if (err == -ESTALE) {
+		nl_socket_free(ml->commands);
+		ml->commands = NULL;
+	}
 	return err;
 }
 

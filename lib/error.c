@@ -25,6 +25,15 @@ int ml_fail(struct meterline *ml, int err, const char *format, ...)
 	return err;
 }
 
+/* A later release can give these a meaning only if every caller leaves them 0. */
+int ml_check_reserved(struct meterline *ml, const uint64_t *reserved, size_t count)
+{
+	while (count--)
+		if (reserved[count])
+			return ml_fail(ml, -EINVAL, "a structure's reserved members must be 0");
+	return 0;
+}
+
 int ml_fail_memory(struct meterline *ml)
 {
 	return ml_fail(ml, -ENOMEM, "out of memory");
@@ -104,8 +113,8 @@ int ml_fail_refused(struct meterline *ml, const struct nlmsghdr *request, struct
 		return ml_fail_not_attached(ml);
 	if (attrs[NLMSGERR_ATTR_MSG])
 		return ml_fail(ml, err, "%s", nla_get_string(attrs[NLMSGERR_ATTR_MSG]));
-	/* The family's number is stale: the module was unloaded. */
+	/* The family's number is stale. */
 	if (err == -ENOENT)
-		return ml_fail_no_module(ml);
+		return ml_fail(ml, -ESTALE, "the n_meter module was unloaded meanwhile: try again");
 	return ml_fail(ml, err, "the kernel refused the request: %s", strerror(-err));
 }

@@ -71,6 +71,7 @@ struct meterline {
 /* error.c */
 int ml_fail(struct meterline *ml, int err, const char *format, ...)
 	__attribute__((format(printf, 3, 4)));
+int ml_check_reserved(struct meterline *ml, const uint64_t *reserved, size_t count);
 int ml_fail_memory(struct meterline *ml);
 int ml_fail_permission(struct meterline *ml);
 int ml_fail_libnl(struct meterline *ml, int nl_err);

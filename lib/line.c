@@ -88,11 +88,10 @@ static int try_change(struct meterline *ml, const char *port,
 	for (i = 0; i < ARRAY_SIZE(format_settings); i++) {
 		unsigned int id = format_settings[i];
 
-		if (meterline_settings_has(change, id)) {
+		if (change->given[id]) {
 			meterline_settings_set(&format, id, change->value[id]);
 			changes = true;
-		} else if (current && meterline_settings_has(current, id) &&
-			   !(change->unset & 1ULL << id)) {
+		} else if (current && current->given[id] && !change->unset[id]) {
 			meterline_settings_set(&format, id, current->value[id]);
 		}
 	}

@@ -6,6 +6,9 @@
  * says what went wrong and what to do. A port is a device path or its name. Times
  * are nanoseconds of CLOCK_MONOTONIC. One handle serves one thread at a time.
  *
+ * After the module was unloaded, one call gives -ESTALE. The next connects anew,
+ * with a new result descriptor, and listening has to be asked for again.
+ *
  * Structures that the library hands out stay its own, and are valid until the next
  * call on the handle; later releases add members at their end. Structures that the
  * caller fills in must start out zeroed.
@@ -23,7 +26,9 @@
 extern "C" {
 #endif
 
-#define METERLINE_SLOTS 64
+/* The sizes of arrays below. They never change, whatever a later module's limits are. */
+#define METERLINE_SLOTS 128
+#define METERLINE_PAYLOAD_ROOM 512
 
 struct meterline;
 
@@ -34,10 +39,10 @@ const char *meterline_error(const struct meterline *ml);
 
 /* Settings */
 
-/* Bits and values are indexed by METERLINE_A_SETTING_*. */
+/* Indexed by METERLINE_A_SETTING_*. */
 struct meterline_settings {
-	uint64_t given;
-	uint64_t unset;
+	bool given[METERLINE_SLOTS];
+	bool unset[METERLINE_SLOTS];
 	uint64_t value[METERLINE_SLOTS];
 };
 
@@ -53,7 +58,6 @@ struct meterline_setting_info {
 const struct meterline_setting_info *meterline_setting_info(unsigned int id);
 void meterline_settings_set(struct meterline_settings *settings, unsigned int id, uint64_t value);
 void meterline_settings_unset(struct meterline_settings *settings, unsigned int id);
-bool meterline_settings_has(const struct meterline_settings *settings, unsigned int id);
 
 /* Lines and devices */
 
@@ -123,7 +127,7 @@ struct meterline_request {
 	unsigned int unit;
 	bool repeatable;
 	size_t len;
-	uint8_t data[METERLINE_MAX_PAYLOAD];
+	uint8_t data[METERLINE_PAYLOAD_ROOM];
 	uint64_t reserved[4];
 };
 
@@ -138,7 +142,7 @@ struct meterline_result {
 	uint64_t rx_end;
 	uint64_t uncertainty;
 	size_t reply_len;
-	uint8_t reply[METERLINE_MAX_PAYLOAD];
+	uint8_t reply[METERLINE_PAYLOAD_ROOM];
 };
 
 /* Run one transaction. Success means that there is a result, whatever its status. */
@@ -232,6 +236,7 @@ int meterline_event_fd(const struct meterline *ml);
 
 struct meterline_rs485 {
 	bool enabled;
+	bool rts_low; /* while sending */
 	unsigned int before_ms;
 	unsigned int after_ms;
 	uint64_t reserved[2];
@@ -250,8 +255,11 @@ int meterline_knob_get(struct meterline *ml, const char *port, enum meterline_kn
 		       unsigned int *value);
 int meterline_knob_set(struct meterline *ml, const char *port, enum meterline_knob knob,
 		       unsigned int value);
-/* Tell the line how its port batches, if the port has a knob that says so. */
-int meterline_tell_batching(struct meterline *ml, const char *port);
+/* The setting that describes a knob to the line: batch or latency. */
+unsigned int meterline_knob_setting(enum meterline_knob knob);
+/* Put that setting into @settings, as the port's knob stands. */
+int meterline_knob_describe(struct meterline *ml, const char *port, enum meterline_knob knob,
+			    struct meterline_settings *settings);
 
 /* Words */
 

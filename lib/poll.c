@@ -41,10 +41,12 @@ int meterline_poll_edit(struct meterline *ml, const char *port, struct meterline
 	char longest[METERLINE_TIME_LEN];
 	struct ml_message *reply;
 	struct nl_msg *msg;
-	int err = 0;
+	int err;
 
+	err = ml_check_reserved(ml, edit->reserved, ARRAY_SIZE(edit->reserved));
 	for (i = 0; i < edit->n_add && !err; i++) {
-		err = ml_check_request(ml, &edit->add[i].request);
+		err = ml_check_reserved(ml, edit->add[i].reserved, ARRAY_SIZE(edit->add->reserved)) ?:
+			      ml_check_request(ml, &edit->add[i].request);
 		room += ROOM_PER_POLL + edit->add[i].request.len;
 	}
 	err = err ?: ml_new_request(ml, METERLINE_CMD_POLL_EDIT, port, room, &msg);

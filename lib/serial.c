@@ -60,6 +60,7 @@ int meterline_rs485_get(struct meterline *ml, const char *port, struct meterline
 
 	*rs485 = (struct meterline_rs485){
 		.enabled = config.flags & SER_RS485_ENABLED,
+		.rts_low = config.flags & SER_RS485_RTS_AFTER_SEND,
 		.before_ms = config.delay_rts_before_send,
 		.after_ms = config.delay_rts_after_send,
 	};
@@ -72,17 +73,17 @@ int meterline_rs485_set(struct meterline *ml, const char *port, const struct met
 	struct meterline_rs485 actual;
 	int err;
 
-	err = rs485_ioctl(ml, port, TIOCGRS485, &old);
-	if (err)
+	err = ml_check_reserved(ml, rs485->reserved, ARRAY_SIZE(rs485->reserved));
+	err = err ?: rs485_ioctl(ml, port, TIOCGRS485, &old);
+	/* Setting "off" makes the kernel forget the flags that firmware chose. */
+	if (err || (!rs485->enabled && !(old.flags & SER_RS485_ENABLED)))
 		return err;
 
-	/* Keep the polarity and termination that firmware chose. */
 	config = old;
-	config.flags &= ~SER_RS485_ENABLED;
+	config.flags &= ~(SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND);
+	config.flags |= rs485->rts_low ? SER_RS485_RTS_AFTER_SEND : SER_RS485_RTS_ON_SEND;
 	if (rs485->enabled)
 		config.flags |= SER_RS485_ENABLED;
-	if (!(config.flags & SER_RS485_RTS_AFTER_SEND))
-		config.flags |= SER_RS485_RTS_ON_SEND;
 	config.delay_rts_before_send = rs485->before_ms;
 	config.delay_rts_after_send = rs485->after_ms;
 
@@ -91,15 +92,17 @@ int meterline_rs485_set(struct meterline *ml, const char *port, const struct met
 		return err;
 	if (actual.enabled == rs485->enabled &&
 	    (!actual.enabled ||
-	     (actual.before_ms == rs485->before_ms && actual.after_ms == rs485->after_ms)))
+	     (actual.rts_low == rs485->rts_low && actual.before_ms == rs485->before_ms &&
+	      actual.after_ms == rs485->after_ms)))
 		return 0;
 
 	rs485_ioctl(ml, port, TIOCSRS485, &old);
 	return ml_fail(
 		ml, -ERANGE,
-		"%s cannot do that: it offers RS485 mode %s with %u ms before and %u ms after "
-		"sending. Its RS485 mode is unchanged",
-		ml->port.path, actual.enabled ? "on" : "off", actual.before_ms, actual.after_ms);
+		"%s cannot do that: it offers RS485 mode %s with RTS %s, %u ms before and %u ms "
+		"after sending. The mode was put back",
+		ml->port.path, actual.enabled ? "on" : "off", actual.rts_low ? "low" : "high",
+		actual.before_ms, actual.after_ms);
 }
 
 /* Return a descriptor, or a negative errno. */
@@ -169,15 +172,22 @@ int meterline_knob_set(struct meterline *ml, const char *port, enum meterline_kn
 		       knobs[knob].name, value, knobs[knob].values, old);
 }
 
-int meterline_tell_batching(struct meterline *ml, const char *port)
+unsigned int meterline_knob_setting(enum meterline_knob knob)
 {
-	struct meterline_settings settings = {};
-	unsigned int value = 0;
+	return knob == METERLINE_KNOB_RX_TRIGGER ? METERLINE_A_SETTING_BATCH :
+						   METERLINE_A_SETTING_LATENCY;
+}
 
-	if (!meterline_knob_get(ml, port, METERLINE_KNOB_RX_TRIGGER, &value))
-		meterline_settings_set(&settings, METERLINE_A_SETTING_BATCH, value);
-	if (!meterline_knob_get(ml, port, METERLINE_KNOB_LATENCY_TIMER, &value))
-		meterline_settings_set(&settings, METERLINE_A_SETTING_LATENCY,
-				       (value + USB_SCHEDULING_MS) * NS_PER_MS);
-	return settings.given ? meterline_line_set(ml, port, &settings) : 0;
+int meterline_knob_describe(struct meterline *ml, const char *port, enum meterline_knob knob,
+			    struct meterline_settings *settings)
+{
+	unsigned int value = 0;
+	int err = meterline_knob_get(ml, port, knob, &value);
+
+	if (!err)
+		meterline_settings_set(settings, meterline_knob_setting(knob),
+				       knob == METERLINE_KNOB_RX_TRIGGER ?
+					       value :
+					       (value + USB_SCHEDULING_MS) * NS_PER_MS);
+	return err;
 }

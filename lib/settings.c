@@ -35,29 +35,21 @@ const struct meterline_setting_info *meterline_setting_info(unsigned int id)
 	return id < ARRAY_SIZE(settings_info) && settings_info[id].name ? &settings_info[id] : NULL;
 }
 
-static uint64_t bit_of(unsigned int id)
-{
-	return id < METERLINE_SLOTS ? 1ULL << id : 0;
-}
-
 void meterline_settings_set(struct meterline_settings *settings, unsigned int id, uint64_t value)
 {
-	if (!bit_of(id))
+	if (id >= METERLINE_SLOTS)
 		return;
-	settings->given |= bit_of(id);
-	settings->unset &= ~bit_of(id);
+	settings->given[id] = true;
+	settings->unset[id] = false;
 	settings->value[id] = value;
 }
 
 void meterline_settings_unset(struct meterline_settings *settings, unsigned int id)
 {
-	settings->given &= ~bit_of(id);
-	settings->unset |= bit_of(id);
-}
-
-bool meterline_settings_has(const struct meterline_settings *settings, unsigned int id)
-{
-	return settings->given & bit_of(id);
+	if (id >= METERLINE_SLOTS)
+		return;
+	settings->given[id] = false;
+	settings->unset[id] = true;
 }
 
 static int put_setting(struct nl_msg *msg, unsigned int id, uint64_t value)
@@ -72,23 +64,20 @@ static int put_setting(struct nl_msg *msg, unsigned int id, uint64_t value)
 
 int ml_put_settings(struct nl_msg *msg, int type, const struct meterline_settings *settings)
 {
-	struct nlattr *nest;
+	struct nlattr *nest = nla_nest_start(msg, type | NLA_F_NESTED);
+	bool empty = true;
 	unsigned int id;
-	int err;
+	int err = !nest;
 
-	/* nla_nest_end() would drop an empty nest. */
-	if (!settings->given && !settings->unset)
-		return nla_put_flag(msg, type | NLA_F_NESTED);
-
-	nest = nla_nest_start(msg, type | NLA_F_NESTED);
-	err = !nest;
 	for (id = 0; id < METERLINE_SLOTS && !err; id++) {
-		if (meterline_settings_has(settings, id))
+		if (settings->given[id])
 			err = put_setting(msg, id, settings->value[id]);
-		else if (settings->unset & bit_of(id))
+		else if (settings->unset[id])
 			err = nla_put_u32(msg, METERLINE_A_SETTING_UNSET, id);
+		empty &= !settings->given[id] && !settings->unset[id];
 	}
-	return err ?: nla_nest_end(msg, nest);
+	/* An empty nest is complete as it is, and nla_nest_end() would drop it. */
+	return err || empty ? err : nla_nest_end(msg, nest);
 }
 
 /* Pass @err on. If a setting was out of range, name it and its limits. */

@@ -17,7 +17,8 @@ int ml_check_request(struct meterline *ml, const struct meterline_request *reque
 	if (request->len > sizeof(request->data))
 		return ml_fail(ml, -EINVAL, "a request has at most %zu bytes",
 			       sizeof(request->data));
-	return ml_check_unit(ml, request->unit);
+	return ml_check_reserved(ml, request->reserved, ARRAY_SIZE(request->reserved)) ?:
+		       ml_check_unit(ml, request->unit);
 }
 
 static int queue(struct meterline *ml, const char *port, const struct meterline_request *request,
@@ -44,7 +45,7 @@ static bool take_result(struct meterline *ml, uint64_t *cookie)
 	uint64_t found;
 
 	STAILQ_FOREACH(message, &ml->results, link) {
-		if (message->header.nlmsg_type != ml->family ||
+		if (message->header.nlmsg_type < NLMSG_MIN_TYPE ||
 		    ml_command_of(&message->header) != METERLINE_CMD_DONE)
 			continue;
 		found = ml_decode_done(&message->header, NULL);
@@ -111,8 +112,13 @@ int ml_try_format(struct meterline *ml, const char *port, const struct meterline
 	err = nla_put_u64(msg, METERLINE_A_TRANSACTION_COOKIE, cookie) ||
 	      ml_put_settings(msg, METERLINE_A_TRANSACTION_SETTINGS, format);
 	err = ml_call(ml, msg, err, NULL) ?: await_result(ml, -1, &cookie);
-	if (err || ml->result.status != METERLINE_STATUS_SPEED)
+	if (err || ml->result.status == METERLINE_STATUS_OK)
 		return err;
+	if (ml->result.status != METERLINE_STATUS_SPEED)
+		return ml_fail(ml, -EIO,
+			       "nothing was changed, since %s had no idle moment to try it in: %s. "
+			       "stty sets a speed regardless",
+			       ml->port.path, meterline_status_advice(ml->result.status));
 	return ml_fail(ml, -ERANGE, "%s cannot make this speed or format; nothing was changed",
 		       ml->port.path);
 }

@@ -114,6 +114,11 @@ attribute-sets:
         name: pad
         type: pad
       -
+        name: unset
+        doc: The number of a setting that goes back to its default.
+        type: u32
+        multi-attr: true
+      -
         name: protocol
         type: u32
         enum: protocol
@@ -203,17 +208,12 @@ attribute-sets:
           and latency both unset, batching is learned.
         type: u64
         checks: { max: 1000000000 }
-      -
-        name: unset
-        doc: The number of a setting that goes back to its default.
-        type: u32
-        multi-attr: true
-        value: 63
   -
     name: device-setting
     subset-of: setting
     attributes:
       - name: pad
+      - name: unset
       - name: speed
       - name: data-bits
       - name: parity
@@ -225,7 +225,6 @@ attribute-sets:
       - name: gaps
       - name: offline-after
       - name: backoff
-      - name: unset
   -
     name: counter
     attributes:
@@ -407,6 +406,8 @@ operations:
                         char-time, batching, lag, gaps-visible, source, queued,
                         polls, load, missed ]
       dump:
+        request:
+          attributes: [ port ]
         reply: *line-all
     -
       name: line-set

@@ -49,7 +49,7 @@ check 2 "*is not a number of type f32*" "meterctl write $P 1 holding 0 1,5 as f3
 check 2 "*is not a time such as*" "meterctl line set $P timeout 500"
 check 2 "*timeout must be from 1ms to 1m" "meterctl line set $P retries 0 timeout 2h"
 check 2 "*setting of the whole line*" "meterctl device set $P 1 echo on"
-check 0 "2" "meterctl -j line | jq '.[0].retries'"
+check 0 "2" "meterctl -j line | jq '.[0].settings.retries'"
 
 # 230.1 is 0x4366199a.
 check 0 "" "meterctl write $P 1 holding 20 230.1 as f32 CDAB"
@@ -68,16 +68,16 @@ check 0 '{"status":"ok","reply":"0402002a","tx_start_ns":*,"rx_start_ns":*,"rx_e
 check 1 '{"status":"exception","reply":"8402",*' "meterctl -j send $P 1 04ffff0001"
 check 1 '{"status":"timeout","tx_start_ns":*' "meterctl -j read $P 2 holding 0"
 
-check 0 "" "meterctl line set $P timeout 0.25s gaps lenient rs485 on rs485-before 2ms"
-check 0 "$P protocol modbus-rtu speed 19200 format 8E1 *timeout 250ms *gaps lenient *rs485 on rs485-before 2ms *" \
+check 0 "" "meterctl line set $P timeout 0.25s gaps lenient rs485 on rs485-rts low rs485-before 2ms"
+check 0 "$P protocol modbus-rtu speed 19200 format 8E1 *timeout 250ms *gaps lenient *rs485 on rs485-rts low rs485-before 2ms *" \
 	"meterctl line"
-check 1 "*cannot do that*unchanged" "meterctl line set $P rs485-after 1ms"
+check 1 "*cannot do that*was put back" "meterctl line set $P rs485-after 1ms"
 check_kernel_said_only "RTS delay after sending not supported"
 check 0 "" "meterctl line set $P timeout default rs485 off"
-check 0 "1000000000 off" "meterctl -j line show $P | jq -r '.[0] | .timeout_ns, .rs485'"
+check 0 "1000000000 off" "meterctl -j line show $P | jq -r '.[0].settings | .timeout_ns, .rs485'"
 check 0 "" "meterctl device set $P 1 pause 5ms retries 0"
 check 0 "" "meterctl device set $P 1 retries default"
-check 0 "5000000 null online" "meterctl -j device show $P 1 | jq -r '.[0] | .pause_ns, .retries, .state'"
+check 0 "5000000 null online" "meterctl -j device show $P 1 | jq -r '.[0] | .settings.pause_ns, .settings.retries, .state'"
 check 0 "offline 6" "meterctl -j device show $P | jq -r '.[2] | .state, .counters.timeout'"
 
 check 0 "poll 1 added, bus load *%" "meterctl poll add $P 1 0400090001 every 100ms"
@@ -91,6 +91,18 @@ check 0 "polls 2 3 added*" \
 check 1 "*no poll with that ID" "meterctl poll del $P 2 1"
 check 0 "" "meterctl poll del $P 2"
 check 0 "3 change" "meterctl -j poll show $P | jq -r '.[] | .id, .report'"
+# A reader that sleeps loses events, is told so, and never goes back in time.
+meterctl poll add $P 1 0400090001 every 0 >/dev/null
+meterctl -j poll watch $P >/tmp/watched &
+sleep 1
+kill -STOP $!
+sleep 130
+kill -CONT $!
+sleep 1
+kill $!
+check 0 "device kept lost result" "jq -r .event /tmp/watched | sort -u"
+check 0 "" "jq 'select(.id == 4) | .seq' /tmp/watched | sort -cnu"
+
 check 0 "" "meterctl poll flush"
 check 0 "There are no polls." "meterctl poll"
 

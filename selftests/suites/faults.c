@@ -274,6 +274,17 @@ TEST_F(speed, impossible_one_is_an_error)
 	EXPECT_SAME(9600, bus_trace(&self->bus).frames[0].speed);
 }
 
+TEST_F(speed, untried_one_is_not_taken)
+{
+	const char *output;
+
+	bus_play(&self->bus, 50, "x100");
+	sleep_ns(50 * MS);
+	EXPECT_EQ(1, run_command("meterctl line set ttySIM0 speed 19200", &output));
+	EXPECT_CONTAINS("no idle moment", output);
+	EXPECT_SAME(9600, line_of(&self->bus)->settings.value[METERLINE_A_SETTING_SPEED]);
+}
+
 TEST_F(speed, refused_poll_does_not_spin)
 {
 	int64_t cpu;

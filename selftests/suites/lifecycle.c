@@ -152,6 +152,19 @@ TEST_F(attach, module_is_pinned)
 	EXPECT_NE(0, run_command("rmmod n_meter", &output));
 }
 
+TEST_F(attach, handle_outlives_the_module)
+{
+	const struct meterline_line *line;
+	const char *output;
+
+	line_of(&self->bus);
+	bus_set_discipline(&self->bus, N_TTY);
+	ASSERT_EQ(0, run_command("rmmod n_meter && insmod /modules/n_meter.ko", &output));
+	bus_set_discipline(&self->bus, LDISC);
+	EXPECT_EQ(-ESTALE, meterline_line_get(self->bus.ml, self->bus.port, &line));
+	EXPECT_EQ(0, meterline_line_get(self->bus.ml, self->bus.port, &line));
+}
+
 TEST_F(attach, refuses_the_unprivileged)
 {
 	int status, discipline = LDISC;

@@ -194,8 +194,9 @@ TEST_F(rtu, write_that_comes_back_changed_is_no_success)
 	const char *output;
 
 	bus_answer(&self->bus, 0, "0106", "~4c 010600018001 crc");
-	EXPECT_EQ(1, run_command("meterctl write ttySIM0 1 holding 1 3", &output));
+	EXPECT_EQ(1, run_command("meterctl -j write ttySIM0 1 holding 1 3", &output));
 	EXPECT_CONTAINS("0x8001", output);
+	EXPECT_CONTAINS("{\"status\":\"mismatch\"", output);
 }
 
 TEST_F(rtu, broadcast_goes_once_and_waits_its_turnaround)

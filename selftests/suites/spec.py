@@ -115,10 +115,12 @@ def test_replies_have_only_attributes_of_the_spec(ynl):
 
 def test_meterctl_uses_the_words_of_the_spec(ynl):
     shown = json.loads(subprocess.check_output(["meterctl", "-j", "line", "show", TTY]))[0]
-    assert list(shown["counters"])[2:] == list(ynl.consts["status"].entries)
+    statuses = ynl.consts["status"].entries
+    assert list(shown["counters"])[2:] == [s.replace("-", "_") for s in statuses]
+    printed = shown["settings"]
     for name, value in ynl.do("line-get", {"port": PORT})["settings"].items():
         key = name.replace("-", "_")
-        assert shown.get(key, shown.get(key + "_ns")) in (value, "off"), name
+        assert printed.get(key, printed.get(key + "_ns")) in (value, "off"), name
 
 
 def main():

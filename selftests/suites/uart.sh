@@ -8,7 +8,7 @@
 . /selftests/check.sh
 
 show() {
-	meterctl -j line show "$1" | jq -r ".[0] | $2"
+	meterctl -j line show "$1" | jq -r ".[0] | . + .settings | $2"
 }
 
 /selftests/peers/libmodbus_slave /dev/ttyS2 9600 1
@@ -22,6 +22,8 @@ check 0 "14 14 batched" "show ttyS1 '.rx_trigger, .batch, .batching'"
 check 1 "*no receive trigger of 5 *stays at 14" "meterctl line set ttyS1 rx-trigger 5"
 check 2 "*retries must be from 0 to 10" "meterctl line set ttyS1 rx-trigger 4 retries 11"
 check 0 "14" "cat /sys/class/tty/ttyS1/rx_trig_bytes"
+check 0 "" "meterctl line set ttyS1 rx-trigger 8 latency 1ms"
+check 0 "8 1000000" "show ttyS1 '.batch, .latency_ns'"
 check 1 "*has no RS485 mode*" "meterctl line set ttyS1 rs485 on"
 check 1 "*has no latency timer*" "meterctl line set ttyS1 latency-timer 1ms"
 

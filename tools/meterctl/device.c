@@ -54,7 +54,9 @@ static void print_device(const struct meterline_device *device, void *unused)
 		out_age("last_contact_ns", "last contact", device->last_contact);
 	out_number("probes", device->probes ? "probes" : NULL, device->probes);
 	out_continue();
+	out_object("settings");
 	print_settings(&device->settings);
+	out_close();
 	print_stats(&device->stats);
 	if (device->last_contact)
 		print_latency(device);

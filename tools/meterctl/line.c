@@ -14,6 +14,7 @@ const char line_help[] =
 	"  speed N, format 8E1      as ldattach or stty set them\n"
 	"  echo on|off              the port receives what it sends\n"
 	"  rs485 on|off             the driver switches the transceiver\n"
+	"  rs485-rts high|low       the level of RTS while sending\n"
 	"  rs485-before TIME, rs485-after TIME    its delays, in whole ms\n"
 	"Each exchange:\n"
 	"  timeout TIME             from the request's end to the reply's start (1s)\n"
@@ -44,7 +45,7 @@ struct optional {
 
 /* What is set on the port itself and not in the module. */
 struct port_change {
-	struct optional rs485, before, after;
+	struct optional rs485, rts_low, before, after;
 	struct optional knobs[2];
 };
 
@@ -56,6 +57,8 @@ static void print_port_settings(struct meterline *ml, const char *port)
 	out_continue();
 	if (!meterline_rs485_get(ml, port, &rs485)) {
 		out_string("rs485", "rs485", rs485.enabled ? "on" : "off");
+		out_string("rs485_rts", rs485.enabled ? "rs485-rts" : NULL,
+			   rs485.rts_low ? "low" : "high");
 		out_time("rs485_before_ns", rs485.enabled ? "rs485-before" : NULL,
 			 rs485.before_ms * NS_PER_MS);
 		out_time("rs485_after_ns", rs485.enabled ? "rs485-after" : NULL,
@@ -71,8 +74,10 @@ static void print_line(const struct meterline_line *line, void *ml)
 {
 	out_object(NULL);
 	print_port(line->name);
+	out_object("settings");
 	print_settings(&line->settings);
 	print_port_settings(ml, line->name);
+	out_close();
 
 	out_continue();
 	out_time("char_time_ns", "character", line->char_time);
@@ -120,8 +125,12 @@ static struct optional parse_ms(struct args *args, const char *what, unsigned in
 
 static void parse_port_setting(struct args *args, struct port_change *change)
 {
+	static const char *const levels[] = { "high", "low", NULL };
+
 	if (args_match(args, "rs485"))
 		change->rs485 = (struct optional){ true, args_on_off(args, "rs485") };
+	else if (args_match(args, "rs485-rts"))
+		change->rts_low = (struct optional){ true, args_choice(args, "rs485-rts", levels) };
 	else if (args_match(args, "rs485-before"))
 		change->before = parse_ms(args, "rs485-before", RS485_DELAY_MAX_MS);
 	else if (args_match(args, "rs485-after"))
@@ -149,7 +158,8 @@ static int set_rs485(struct meterline *ml, struct args *args, const char *port,
 	struct meterline_rs485 rs485;
 	int err;
 
-	if (!change->rs485.given && !change->before.given && !change->after.given)
+	if (!change->rs485.given && !change->rts_low.given && !change->before.given &&
+	    !change->after.given)
 		return 0;
 	err = meterline_rs485_get(ml, port, &undo->rs485);
 	if (err)
@@ -157,10 +167,12 @@ static int set_rs485(struct meterline *ml, struct args *args, const char *port,
 
 	rs485 = undo->rs485;
 	rs485.enabled = change->rs485.given ? change->rs485.value : rs485.enabled;
+	rs485.rts_low = change->rts_low.given ? change->rts_low.value : rs485.rts_low;
 	rs485.before_ms = change->before.given ? change->before.value : rs485.before_ms;
 	rs485.after_ms = change->after.given ? change->after.value : rs485.after_ms;
-	if (!rs485.enabled && (change->before.value || change->after.value))
-		args_error(args, "the RS485 delays need \"rs485 on\"");
+	if (!rs485.enabled &&
+	    (change->rts_low.given || change->before.value || change->after.value))
+		args_error(args, "RTS and the delays need \"rs485 on\"");
 	err = meterline_rs485_set(ml, port, &rs485);
 	undo->rs485_changed = !err;
 	return err;
@@ -193,10 +205,19 @@ static void restore_port(struct meterline *ml, const char *port, const struct po
 			meterline_knob_set(ml, port, knob, undo->knobs[knob].value);
 }
 
-static bool mentions_batching(const struct meterline_settings *settings)
+/* A knob says how the port batches, unless the user has said so since it last moved. */
+static void describe_knobs(struct meterline *ml, const char *port, const struct port_change *change,
+			   const struct meterline_settings *before,
+			   struct meterline_settings *settings)
 {
-	return (settings->given | settings->unset) &
-	       (1ULL << METERLINE_A_SETTING_BATCH | 1ULL << METERLINE_A_SETTING_LATENCY);
+	unsigned int knob, id;
+
+	for (knob = 0; knob < ARRAY_SIZE(change->knobs); knob++) {
+		id = meterline_knob_setting(knob);
+		if (!settings->given[id] && !settings->unset[id] &&
+		    (change->knobs[knob].given || !before->given[id]))
+			meterline_knob_describe(ml, port, knob, settings);
+	}
 }
 
 static int line_set(struct meterline *ml, struct args *args)
@@ -207,7 +228,7 @@ static int line_set(struct meterline *ml, struct args *args)
 	struct port_change change = {};
 	struct port_undo undo = {};
 	int err, status;
-	bool tell;
+	struct meterline_settings before;
 
 	if (!args_left(args))
 		args_error(args, "nothing to set: name a setting and its value");
@@ -218,18 +239,17 @@ static int line_set(struct meterline *ml, struct args *args)
 	err = meterline_line_get(ml, port, &line);
 	if (err)
 		return library_status(ml, err);
-	/* The port's own knobs say how it batches, unless the user has said so. */
-	tell = !mentions_batching(&settings) && (change.knobs[0].given || change.knobs[1].given ||
-						 !mentions_batching(&line->settings));
+	before = line->settings;
 
 	err = set_rs485(ml, args, port, &change, &undo);
 	err = err ?: set_knobs(ml, port, &change, &undo);
-	err = err ?: meterline_line_set(ml, port, &settings);
-	if (!err)
-		return library_status(ml, tell ? meterline_tell_batching(ml, port) : 0);
-
+	if (!err) {
+		describe_knobs(ml, port, &change, &before, &settings);
+		err = meterline_line_set(ml, port, &settings);
+	}
 	status = library_status(ml, err);
-	restore_port(ml, port, &undo);
+	if (err)
+		restore_port(ml, port, &undo);
 	return status;
 }
 

@@ -3,7 +3,7 @@
 #include <err.h>
 #include <errno.h>
 #include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
 
 #include "meterctl.h"
 
@@ -44,6 +44,14 @@ int library_status(struct meterline *ml, int err)
 		return EXIT_DONE;
 	warnx("%s", meterline_error(ml));
 	return err == -EINVAL || err == -ENOTTY || err == -ENAMETOOLONG ? EXIT_USAGE : EXIT_FAILED;
+}
+
+void *grow(void *array, size_t count, size_t size)
+{
+	array = reallocarray(array, count, size);
+	if (!array)
+		errx(EXIT_FAILED, "out of memory");
+	return array;
 }
 
 /* @verbs ends with an empty entry. The first is the default. */

@@ -24,6 +24,7 @@ struct command {
 /* main.c */
 int run_verb(struct meterline *ml, struct args *args, const struct command *verbs);
 int library_status(struct meterline *ml, int err);
+void *grow(void *array, size_t count, size_t size);
 
 /* One file an object */
 extern const char line_help[], device_help[], send_help[], read_help[], write_help[], poll_help[];

@@ -4,6 +4,7 @@
 #include <json.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 
 #include "meterctl.h"
@@ -26,6 +27,16 @@ void out_use_json(void)
 bool out_is_json(void)
 {
 	return json;
+}
+
+const char *out_key(char key[OUT_KEY_LEN], const char *keyword, const char *suffix)
+{
+	char *dash;
+
+	snprintf(key, OUT_KEY_LEN, "%s%s", keyword, suffix);
+	while ((dash = strchr(key, '-')))
+		*dash = '_';
+	return key;
 }
 
 static struct json_object *must_have(struct json_object *value)
@@ -162,10 +173,10 @@ void out_percent(const char *key, const char *label, uint64_t ppm)
 
 void out_hex(const char *key, const char *label, const uint8_t *bytes, size_t len)
 {
-	char text[2 * METERLINE_MAX_PAYLOAD + 1] = "";
+	char text[2 * METERLINE_PAYLOAD_ROOM + 1] = "";
 	size_t i;
 
-	for (i = 0; i < len && i < METERLINE_MAX_PAYLOAD; i++)
+	for (i = 0; i < len && i < METERLINE_PAYLOAD_ROOM; i++)
 		snprintf(&text[2 * i], 3, "%02x", bytes[i]);
 	out_string(key, label, text);
 }

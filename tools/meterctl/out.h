@@ -15,6 +15,10 @@
 void out_use_json(void);
 bool out_is_json(void);
 
+#define OUT_KEY_LEN 48
+/* The key for a keyword, which has dashes where keys have underscores. */
+const char *out_key(char key[OUT_KEY_LEN], const char *keyword, const char *suffix);
+
 /* Closing the outermost one prints it, on one line. */
 void out_object(const char *key);
 void out_array(const char *key);

@@ -123,14 +123,6 @@ static void parse_poll(struct args *args, struct meterline_poll_spec *spec)
 		args_error(args, "\"every TIME\" is missing");
 }
 
-static void *grow(void *array, size_t count, size_t size)
-{
-	array = reallocarray(array, count, size);
-	if (!array)
-		errx(EXIT_FAILED, "out of memory");
-	return array;
-}
-
 static void print_added(const struct meterline_poll_edit *edit)
 {
 	size_t i;

@@ -115,6 +115,16 @@ static int transact(struct meterline *ml, const struct access *access,
 	return result_status(access->port, access->request.unit, *result);
 }
 
+/* The reply was a valid frame, but not what was asked for. */
+static void print_mismatch(const struct meterline_result *result)
+{
+	struct meterline_result mismatch = *result;
+
+	mismatch.status = METERLINE_STATUS_MISMATCH;
+	if (out_is_json())
+		print_result(&mismatch);
+}
+
 static void print_values(const struct access *access, const uint16_t *items, unsigned int n_items)
 {
 	unsigned int i, width = meterline_type_registers(access->type);
@@ -155,8 +165,10 @@ int do_read(struct meterline *ml, struct args *args)
 	status = transact(ml, &access, &result);
 	if (status)
 		return status;
-	if (meterline_modbus_items(&access.request, result, items))
+	if (meterline_modbus_items(&access.request, result, items)) {
+		print_mismatch(result);
 		errx(EXIT_FAILED, "%s.", meterline_status_advice(METERLINE_STATUS_MISMATCH));
+	}
 	print_values(&access, items, n_items);
 	return EXIT_DONE;
 }
@@ -224,11 +236,13 @@ int do_write(struct meterline *ml, struct args *args)
 	status = transact(ml, &access, &result);
 	if (status)
 		return status;
-	if (result->reply_len && !meterline_modbus_confirms(&access.request, result))
+	if (result->reply_len && !meterline_modbus_confirms(&access.request, result)) {
+		print_mismatch(result);
 		errx(EXIT_FAILED,
 		     "%s unit %u answered with the value 0x%02x%02x, not the one written: it refused "
 		     "or limited the write. Read the value back.",
 		     access.port, access.request.unit, result->reply[3], result->reply[4]);
+	}
 	if (out_is_json())
 		print_result(result);
 	return EXIT_DONE;

@@ -11,6 +11,7 @@ void print_port(const char *name)
 
 void print_stats(const struct meterline_stats *stats)
 {
+	char key[OUT_KEY_LEN];
 	unsigned int status;
 
 	out_continue();
@@ -20,7 +21,8 @@ void print_stats(const struct meterline_stats *stats)
 	for (status = 0; status <= METERLINE_STATUS_MAX; status++) {
 		const char *name = meterline_status_name(status);
 
-		out_number(name, stats->count[status] ? name : NULL, stats->count[status]);
+		out_number(out_key(key, name, ""), stats->count[status] ? name : NULL,
+			   stats->count[status]);
 	}
 	out_close();
 }

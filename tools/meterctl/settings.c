@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The settings of lines and devices, as keywords and as output. */
 #include <ctype.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "meterctl.h"
@@ -83,11 +82,9 @@ static const char *word_for(const struct meterline_setting_info *info, uint64_t 
 static void print_setting(const struct meterline_setting_info *info, uint64_t value, bool in_text)
 {
 	const char *label = in_text ? info->name : NULL;
-	char key[32], *dash;
+	char key[OUT_KEY_LEN];
 
-	snprintf(key, sizeof(key), "%s%s", info->name, info->is_time ? "_ns" : "");
-	while ((dash = strchr(key, '-')))
-		*dash = '_';
+	out_key(key, info->name, info->is_time ? "_ns" : "");
 
 	if (info->words)
 		out_string(key, label, word_for(info, value));
@@ -104,7 +101,7 @@ static bool format_word(const struct meterline_settings *settings, char word[4])
 	size_t i;
 
 	for (i = 0; i < ARRAY_SIZE(format_ids); i++)
-		if (!meterline_settings_has(settings, format_ids[i]))
+		if (!settings->given[format_ids[i]])
 			return false;
 	word[0] = (char)('0' + value[METERLINE_A_SETTING_DATA_BITS]);
 	word[1] = parity_letters[value[METERLINE_A_SETTING_PARITY] % sizeof(parity_letters)];
@@ -129,7 +126,7 @@ void print_settings(const struct meterline_settings *settings)
 			out_continue();
 		if (id == METERLINE_A_SETTING_DATA_BITS && whole_format)
 			out_string("format", "format", format);
-		if (info && meterline_settings_has(settings, id))
+		if (info && settings->given[id])
 			print_setting(info, settings->value[id], !(in_format && whole_format));
 	}
 }
