@@ -73,14 +73,11 @@ static void ml_attempt_make_request(struct ml_thread *thread, struct ml_request 
 		.strict_gaps = ML_SETTING(settings, GAPS) == METERLINE_GAPS_STRICT,
 		.not_before = attempt->began,
 		.pause = ML_SETTING(settings, PAUSE),
-		.timeout = ML_SETTING(settings, TIMEOUT),
+		.timeout = attempt->probe ?: ML_SETTING(settings, TIMEOUT),
 		.turnaround = ML_SETTING(settings, TURNAROUND),
 	};
 	if (job->device && thread->line->stats.count[METERLINE_STATUS_OK] >= SETTLED_AFTER_REPLIES)
 		request->usual_latency = job->device->latency.min;
-	if (attempt->probe)
-		request->timeout = ml_device_probe_timeout(job->device, thread->peers_latency,
-							   request->timeout);
 }
 
 /* Give the engine the next job, or set thread->next_turn. */
@@ -181,7 +178,7 @@ static void ml_attempt_count(struct ml_thread *thread)
 
 	if (outcome->sent) {
 		job->attempts++;
-		job->device->probes += thread->attempt.probe;
+		job->device->probes += !!thread->attempt.probe;
 		ml_stats_count_request(&line->stats, job);
 		ml_stats_count_request(&job->device->stats, job);
 	}
@@ -198,18 +195,20 @@ static bool ml_attempt_judge_device(struct ml_thread *thread, bool last_attempt,
 	const struct ml_outcome *outcome = &thread->link.outcome;
 	const struct ml_attempt *attempt = &thread->attempt;
 	struct ml_device *device = attempt->job->device;
+	struct ml_sched *sched = &thread->line->sched;
 	u8 state = device->state;
 
 	if (outcome->reply_len) {
 		ml_device_answered(device, outcome, thread->port.wire.char_ns);
-		thread->peers_latency = ml_latency_peak(thread->peers_latency,
-							device->peak_latency);
+		sched->peers_latency = ml_latency_peak(sched->peers_latency, device->peak_latency);
 	} else {
 		ml_device_failed(device, outcome, &attempt->settings, last_attempt, now);
 		if (attempt->probe)
-			ml_device_probe_failed(device, &attempt->settings, now);
+			ml_device_probe_failed(device, &attempt->settings, attempt->probe, now);
 	}
-	ml_sched_device_changed(&thread->line->sched, device, device->state != state, now);
+	if (attempt->probe)
+		ml_sched_probe_done(sched, now);
+	ml_sched_device_changed(sched, device, device->state != state, now);
 	return device->state != state;
 }
 

@@ -13,7 +13,7 @@
 #define BACKOFF_DOUBLINGS	12U
 #define PROBE_MARGIN		(2 * NSEC_PER_MSEC)
 /* A device may come back slower than it was, so some probes wait in full. */
-#define FULL_PROBE_EVERY	16
+#define BRIEF_PROBES_IN_A_ROW	15
 
 struct ml_device *ml_device_alloc(u8 unit)
 {
@@ -87,6 +87,7 @@ static void ml_device_plan_probe(struct ml_device *device, const struct ml_setti
 {
 	s64 backoff = (s64)FIRST_BACKOFF << min(device->failed_probes, BACKOFF_DOUBLINGS);
 
+	device->full_timeout = ML_SETTING(settings, TIMEOUT);
 	device->probe_at = now + min_t(s64, backoff, ML_SETTING(settings, BACKOFF));
 }
 
@@ -113,24 +114,34 @@ void ml_device_failed(struct ml_device *device, const struct ml_outcome *outcome
 	    (last_attempt && !device->last_contact)) {
 		device->state = METERLINE_DEVICE_STATE_OFFLINE;
 		device->failed_probes = 0;
+		device->brief_probes = 0;
 		device->answers_late = false;
 		ml_device_plan_probe(device, settings, now);
 	}
 }
 
-void ml_device_probe_failed(struct ml_device *device, const struct ml_settings *settings, s64 now)
+void ml_device_probe_failed(struct ml_device *device, const struct ml_settings *settings,
+			    s64 timeout, s64 now)
 {
 	device->failed_probes++;
-	device->answers_late = false;
+	device->brief_probes++;
+	if (timeout >= device->full_timeout) {
+		device->brief_probes = 0;
+		device->answers_late = false;
+	}
 	ml_device_plan_probe(device, settings, now);
 }
 
-/* A device that never answered is given as long as its peers take. */
-s64 ml_device_probe_timeout(const struct ml_device *device, s64 peers_latency, s64 timeout)
+bool ml_device_wants_full_probe(const struct ml_device *device)
+{
+	return device->answers_late || device->brief_probes >= BRIEF_PROBES_IN_A_ROW;
+}
+
+/* The learned timeout. A device that never answered is given as long as its peers take. */
+s64 ml_device_brief_timeout(const struct ml_device *device, s64 peers_latency)
 {
 	s64 latency = device->peak_latency ?: peers_latency;
 
-	if (!latency || device->answers_late || (device->failed_probes + 1) % FULL_PROBE_EVERY == 0)
-		return timeout;
-	return min_t(s64, 2 * latency + PROBE_MARGIN, timeout);
+	return latency ? min_t(s64, 2 * latency + PROBE_MARGIN, device->full_timeout) :
+			 device->full_timeout;
 }

@@ -36,8 +36,10 @@ struct ml_latency {
  * @guard_until: it is asked nothing until then, mostly since a late reply may come
  * @probe_at: when it is offline, the time of the next probe
  * @failed_probes: probes since it went offline
+ * @brief_probes: those since the last that waited in full
+ * @full_timeout: its timeout when the next probe was planned
  * @probes: all probes
- * @answers_late: it was heard after its timeout, so the next probe waits in full
+ * @answers_late: it was heard after its timeout, so a probe should wait in full
  * @parked: the scheduler's: polls that wait for the guard or for a probe
  * @hold: the scheduler's: when that wait ends
  * @probe_node: the scheduler's: on the list of probes that are due
@@ -56,6 +58,8 @@ struct ml_device {
 	s64 guard_until;
 	s64 probe_at;
 	unsigned int failed_probes;
+	unsigned int brief_probes;
+	s64 full_timeout;
 	u64 probes;
 	bool answers_late;
 
@@ -68,9 +72,11 @@ struct ml_device *ml_device_alloc(u8 unit);
 void ml_device_answered(struct ml_device *device, const struct ml_outcome *outcome, s64 char_ns);
 void ml_device_failed(struct ml_device *device, const struct ml_outcome *outcome,
 		      const struct ml_settings *settings, bool last_attempt, s64 now);
-void ml_device_probe_failed(struct ml_device *device, const struct ml_settings *settings, s64 now);
+void ml_device_probe_failed(struct ml_device *device, const struct ml_settings *settings,
+			    s64 timeout, s64 now);
 s64 ml_latency_peak(s64 peak, s64 sample);
-s64 ml_device_probe_timeout(const struct ml_device *device, s64 peers_latency, s64 timeout);
+bool ml_device_wants_full_probe(const struct ml_device *device);
+s64 ml_device_brief_timeout(const struct ml_device *device, s64 peers_latency);
 s64 ml_device_mean_latency(const struct ml_device *device);
 
 static inline bool ml_device_is_offline(const struct ml_device *device)

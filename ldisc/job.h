@@ -30,6 +30,7 @@ enum ml_job_kind {
  * @shape: what the protocol can tell of it
  * @cost: the bus time that an attempt is likely to take
  * @attempts: attempts made for the result under way
+ * @overtaken: a poll has run while it was ready to
  * @cancelled: it was deleted while it ran, and the line's thread disposes of it
  *
  * The client sets @kind to @data.
@@ -47,6 +48,7 @@ struct ml_job {
 	struct ml_shape shape;
 	s64 cost;
 	u8 attempts;
+	bool overtaken;
 	bool cancelled;
 };
 

@@ -202,27 +202,40 @@ int ml_line_submit(struct ml_line *line, struct ml_transaction *transaction, con
 	return err;
 }
 
-/* End the waiting transactions of @owner, or with NULL those of everybody. */
-void ml_line_end_queued(struct ml_line *line, const u32 *owner, u8 status)
+/* Move the waiting transactions of @owner, or with NULL those of everybody, to @ended. */
+static void ml_line_take_queued(struct ml_line *line, const u32 *owner, u8 status,
+				struct list_head *ended)
 {
 	struct ml_job *job, *next;
-	LIST_HEAD(ended);
 
-	spin_lock(&line->lock);
 	list_for_each_entry_safe(job, next, &line->sched.queue, node) {
 		if (owner && job->owner != *owner)
 			continue;
-		list_move_tail(&job->node, &ended);
+		list_move_tail(&job->node, ended);
 		line->queued--;
 		ml_line_count(line, job->device, status, 1);
 	}
-	spin_unlock(&line->lock);
+}
 
-	list_for_each_entry_safe(job, next, &ended, node) {
+static void ml_transactions_end(struct list_head *ended, u8 status)
+{
+	struct ml_job *job, *next;
+
+	list_for_each_entry_safe(job, next, ended, node) {
 		struct ml_result result = { .status = status, .attempts = job->attempts };
 
 		ml_job_transaction(job)->done(ml_job_transaction(job), &result);
 	}
+}
+
+void ml_line_end_queued(struct ml_line *line, u8 status)
+{
+	LIST_HEAD(ended);
+
+	spin_lock(&line->lock);
+	ml_line_take_queued(line, NULL, status, &ended);
+	spin_unlock(&line->lock);
+	ml_transactions_end(&ended, status);
 }
 
 static void ml_line_cancel_running(struct ml_line *line)
@@ -319,13 +332,15 @@ unlock:
 /* A client has gone: end its transactions and its polls. */
 void ml_line_drop_owner(struct ml_line *line, u32 owner)
 {
+	LIST_HEAD(ended);
+
+	/* In one go, or the thread could move a job between the queue and the wire meanwhile. */
 	spin_lock(&line->lock);
 	if (ml_line_delete_polls_of(line, owner))
 		ml_line_alert(line, ML_ALERT_WORK);
-	/* First, or the thread could put it back on the queue for a retry. */
 	if (line->running && line->running->owner == owner)
 		ml_line_cancel_running(line);
+	ml_line_take_queued(line, &owner, METERLINE_STATUS_CANCELLED, &ended);
 	spin_unlock(&line->lock);
-
-	ml_line_end_queued(line, &owner, METERLINE_STATUS_CANCELLED);
+	ml_transactions_end(&ended, METERLINE_STATUS_CANCELLED);
 }

@@ -135,7 +135,7 @@ void ml_line_alert(struct ml_line *line, enum ml_alert alert);
 void ml_line_count(struct ml_line *line, struct ml_device *device, u8 status, unsigned int count);
 void ml_line_settings_for(const struct ml_line *line, struct ml_job *job,
 			  struct ml_settings *settings);
-void ml_line_end_queued(struct ml_line *line, const u32 *owner, u8 status);
+void ml_line_end_queued(struct ml_line *line, u8 status);
 
 /* These return -ENODEV once the line is detached. Other refusals set @why. */
 int ml_line_configure(struct ml_line *line, const struct ml_settings *set, u64 unset);

@@ -17,6 +17,8 @@
 /* A poll is taken up this early, so that only the write remains when it is due. */
 #define LEAD		(300 * NSEC_PER_USEC)
 #define SPARE_PATIENCE	NSEC_PER_SEC
+/* Probes with the full timeout may take one part in this many of the time of polls. */
+#define FULL_PROBE_SHARE 100
 
 static const u8 ml_priority_order[ML_PRIORITIES] = {
 	METERLINE_PRIORITY_HIGH, METERLINE_PRIORITY_NORMAL, METERLINE_PRIORITY_LOW,
@@ -205,6 +207,12 @@ void ml_sched_charge(struct ml_sched *sched, struct ml_job *job, s64 bus_time)
 		sched->debt += bus_time;
 }
 
+/* Or a probe that times out would leave the next one overdue already. */
+void ml_sched_probe_done(struct ml_sched *sched, s64 now)
+{
+	sched->probes_since = now;
+}
+
 static struct ml_poll *ml_sched_most_urgent(struct ml_sched *sched, s64 time)
 {
 	struct ml_slot *slot;
@@ -256,22 +264,40 @@ static struct ml_poll *ml_sched_first_probe(struct ml_sched *sched)
 static struct ml_turn ml_turn_transaction(struct ml_sched *sched, struct ml_job *job, s64 time)
 {
 	list_del_init(&job->node);
-	sched->overtaken = false;
+	job->overtaken = false;
 	sched->last_was_transaction = true;
 	return (struct ml_turn){ .job = job, .at = time };
 }
 
-static struct ml_turn ml_turn_probe(struct ml_sched *sched, struct ml_poll *poll, s64 time)
+static s64 ml_sched_probe_timeout(const struct ml_sched *sched, const struct ml_poll *probe,
+				  s64 time, s64 spare)
 {
-	list_del_init(&poll->job.device->probe_node);
+	const struct ml_device *device = probe->job.device;
+
+	if (ml_device_wants_full_probe(device) &&
+	    (time >= sched->full_probe_at || probe->job.cost + device->full_timeout <= spare))
+		return device->full_timeout;
+	return ml_device_brief_timeout(device, sched->peers_latency);
+}
+
+static struct ml_turn ml_turn_probe(struct ml_sched *sched, struct ml_poll *poll, s64 time,
+				    s64 spare, struct ml_job *overtaken)
+{
+	s64 timeout = ml_sched_probe_timeout(sched, poll, time, spare);
+	struct ml_device *device = poll->job.device;
+
+	if (timeout == device->full_timeout && timeout > spare)
+		sched->full_probe_at = time + FULL_PROBE_SHARE * timeout;
+	if (overtaken)
+		overtaken->overtaken = true;
+	list_del_init(&device->probe_node);
 	ml_sched_unpark(sched, poll, time);
-	sched->probes_since = time;
-	return (struct ml_turn){ .job = &poll->job, .at = time, .probe = true };
+	return (struct ml_turn){ .job = &poll->job, .at = time, .probe = timeout };
 }
 
 /* If the poll has to be parked instead, the turn is a skip, or has no job and is due at once. */
 static struct ml_turn ml_turn_poll(struct ml_sched *sched, struct ml_poll *poll, s64 time,
-				   bool overtakes)
+				   struct ml_job *overtaken)
 {
 	struct ml_device *device = poll->job.device;
 	s64 *slip = &sched->slip[poll->priority];
@@ -289,7 +315,8 @@ static struct ml_turn ml_turn_poll(struct ml_sched *sched, struct ml_poll *poll,
 		*slip = max(*slip, time - poll->slot.deadline);
 	else
 		sched->fillers_since = time;
-	sched->overtaken = overtakes;
+	if (overtaken)
+		overtaken->overtaken = true;
 	sched->last_was_transaction = false;
 	return (struct ml_turn){ .job = &poll->job, .at = time };
 }
@@ -310,20 +337,20 @@ struct ml_turn ml_sched_pick(struct ml_sched *sched, s64 now, s64 free_at)
 	if (spare > 0)
 		sched->debt = 0;
 
-	if (transaction && sched->overtaken && sched->debt <= 0)
+	if (transaction && transaction->overtaken && sched->debt <= 0)
 		return ml_turn_transaction(sched, transaction, time);
 	if (probe && time >= sched->probes_since + SPARE_PATIENCE)
-		return ml_turn_probe(sched, probe, time);
+		return ml_turn_probe(sched, probe, time, spare, transaction);
 	if (spare <= 0)
 		return ml_turn_poll(sched, ml_sched_most_urgent(sched, time), time, transaction);
 
 	if (transaction && transaction->cost <= spare &&
 	    !(filler_fits && sched->last_was_transaction))
 		return ml_turn_transaction(sched, transaction, time);
-	if (probe && probe->job.cost <= spare)
-		return ml_turn_probe(sched, probe, time);
+	if (probe && probe->job.cost + ml_sched_probe_timeout(sched, probe, time, spare) <= spare)
+		return ml_turn_probe(sched, probe, time, spare, transaction);
 	if (filler_fits || (filler && time >= sched->fillers_since + SPARE_PATIENCE))
-		return ml_turn_poll(sched, filler, time, false);
+		return ml_turn_poll(sched, filler, time, NULL);
 
 	if (next_due <= now + LEAD)
 		return ml_turn_poll(sched, ml_sched_most_urgent(sched, next_due), next_due,

@@ -15,11 +15,12 @@
  * @queue: transactions, oldest first
  * @probes: offline devices that are due a probe
  * @holds: devices with parked polls, by the end of their wait
- * @overtaken: a poll has run while a transaction waited
  * @debt: the bus time that polls are owed for transactions
  * @last_was_transaction: so a filler is next
- * @probes_since: since when the first of @probes has waited
- * @fillers_since: the same for @fillers
+ * @probes_since: since when the first of @probes has waited, other probes aside
+ * @full_probe_at: when a probe may next hold up polls for a full timeout
+ * @peers_latency: a slowly falling upper bound of all its devices' latency
+ * @fillers_since: since when the first of @fillers has waited
  * @missed: deadlines that polls have missed
  */
 struct ml_sched {
@@ -30,10 +31,11 @@ struct ml_sched {
 	struct list_head probes;
 	struct timerqueue_head holds;
 
-	bool overtaken;
 	s64 debt;
 	bool last_was_transaction;
 	s64 probes_since;
+	s64 full_probe_at;
+	s64 peers_latency;
 	s64 fillers_since;
 	u64 missed;
 };
@@ -42,14 +44,14 @@ struct ml_sched {
  * struct ml_turn - the scheduler's decision
  * @job: what runs next, or NULL
  * @at: the earliest that it may; without a job, when to ask again
- * @probe: it is a poll that probes its offline device
+ * @probe: if not 0, it is a poll that probes its offline device, with this timeout
  * @skip: it is a poll that was just parked because its device is offline. It does
  *	not run, and the caller reports that.
  */
 struct ml_turn {
 	struct ml_job *job;
 	s64 at;
-	bool probe;
+	s64 probe;
 	bool skip;
 };
 
@@ -60,6 +62,7 @@ void ml_sched_remove_poll(struct ml_sched *sched, struct ml_poll *poll);
 void ml_sched_retry(struct ml_sched *sched, struct ml_job *job);
 void ml_sched_poll_done(struct ml_sched *sched, struct ml_poll *poll, s64 began, s64 ended);
 void ml_sched_charge(struct ml_sched *sched, struct ml_job *job, s64 bus_time);
+void ml_sched_probe_done(struct ml_sched *sched, s64 now);
 void ml_sched_device_changed(struct ml_sched *sched, struct ml_device *device, bool new_state,
 			     s64 now);
 

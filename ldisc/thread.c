@@ -108,9 +108,7 @@ static void ml_thread_transmit(struct ml_thread *thread)
 {
 	struct ml_format format = ml_format_of(&thread->attempt.settings);
 	struct ml_link *link = &thread->link;
-	unsigned int len = link->tx_len;
 
-	link->tx_len = 0;
 	if (!ml_format_equal(&format, &thread->port.asked)) {
 		ml_thread_switch_format(thread, &format);
 	} else if (thread->port.refused) {
@@ -118,26 +116,29 @@ static void ml_thread_transmit(struct ml_thread *thread)
 	} else if (thread->attempt.job->kind == ML_JOB_TRIAL) {
 		ml_thread_abort(thread, METERLINE_STATUS_OK);
 	} else {
-		ml_tx_begin(&thread->tx, &thread->port, link->tx, len);
+		ml_tx_begin(&thread->tx, &thread->port, link->tx, link->tx_len);
 		thread->proto->sent(link, thread->tx.start, thread->tx.end);
 		ml_rx_expect_reply(&thread->rx);
 		ml_thread_advance(thread);
 	}
 }
 
-/* With nothing to do for a while, put the line's own format back. */
-static void ml_thread_restore_format(struct ml_thread *thread)
+/* With nothing to do for a while, put the line's own format back. Return when to try again. */
+static s64 ml_thread_restore_format(struct ml_thread *thread)
 {
 	struct ml_format format = ml_format_of(&thread->settings);
 
 	if (ml_format_equal(&format, &thread->port.asked) ||
 	    thread->next_turn < thread->rx.sampled_at + RESTORE_FORMAT_AFTER)
-		return;
+		return ML_NEVER;
+	if (thread->rx.heard < thread->link.free_at)
+		return thread->link.free_at;
 	ml_thread_switch_format(thread, &format);
 
 	spin_lock(&thread->line->lock);
 	ml_publish_port_status(thread);
 	spin_unlock(&thread->line->lock);
+	return ML_NEVER;
 }
 
 static void ml_thread_fail_all(struct ml_thread *thread)
@@ -145,7 +146,7 @@ static void ml_thread_fail_all(struct ml_thread *thread)
 	u8 status = thread->hung_up ? METERLINE_STATUS_HANGUP : METERLINE_STATUS_DETACHED;
 
 	ml_thread_abort(thread, status);
-	ml_line_end_queued(thread->line, NULL, status);
+	ml_line_end_queued(thread->line, status);
 }
 
 /* Do all that is due. Return when to wake next. */
@@ -174,7 +175,7 @@ static s64 ml_thread_step(struct ml_thread *thread)
 	if (link->done)
 		ml_attempt_end(thread);
 	if (!thread->attempt.job) {
-		/* A new job is never due before now, so it sends only after the next sample. */
+		/* A new job sends only after the next sample, when the engine decides anew. */
 		ml_attempt_begin(thread);
 		ml_thread_advance(thread);
 	}
@@ -182,7 +183,7 @@ static s64 ml_thread_step(struct ml_thread *thread)
 	wake = ml_rx_next_sample(&thread->rx, &link->watch, link->deadline);
 	busy = wake != ML_NEVER;
 	if (!busy)
-		ml_thread_restore_format(thread);
+		wake = ml_thread_restore_format(thread);
 	if (ml_rx_attend(&thread->rx, busy))
 		return 0;
 	return min3(wake, thread->tx.check_at, thread->next_turn);

@@ -11,13 +11,13 @@
 /**
  * struct ml_attempt - the job that has the wire
  * @job: the job, or NULL
- * @probe: it probes an offline device
+ * @probe: if not 0, it probes an offline device with this timeout
  * @settings: those in force for it
  * @began: when its turn came
  */
 struct ml_attempt {
 	struct ml_job *job;
-	bool probe;
+	s64 probe;
 	struct ml_settings settings;
 	s64 began;
 };
@@ -37,7 +37,6 @@ struct ml_attempt {
  * @link: the engine's inputs and outputs
  * @attempt: the job that has the wire
  * @next_turn: without one, when the scheduler is to be asked again
- * @peers_latency: a slowly falling upper bound of all its devices' latency
  */
 struct ml_thread {
 	struct ml_line *line;
@@ -55,7 +54,6 @@ struct ml_thread {
 
 	struct ml_attempt attempt;
 	s64 next_turn;
-	s64 peers_latency;
 };
 
 struct ml_thread *ml_thread_start(struct tty_struct *tty, const struct ml_observer *observer);

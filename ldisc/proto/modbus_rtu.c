@@ -60,6 +60,7 @@ struct rtu {
 	bool echoes;		/* it was last seen to echo, though echo is off */
 	s64 foreign_until;	/* another master awaits a reply until then */
 	u8 foreign_unit;
+	s64 foreign_asked[256];	/* when it asked each unit, if that has not answered yet */
 	bool owed[256];		/* units that have left a request unanswered */
 
 	/* Bytes that are not yet part of a frame, from @head to @tail */
@@ -288,9 +289,12 @@ static void drop_foreign(struct ml_link *link, unsigned int len, bool request, b
 	u8 unit = rtu->bytes[rtu->head];
 	s64 end = rtu->chars[rtu->head + len - 1].by;
 	bool ours = unit == rtu->request.unit;
+	bool awaited = unit == rtu->foreign_unit && rtu->foreign_until > end;
 
-	if (reply && unit == rtu->foreign_unit && rtu->foreign_until > end) {
-		rtu->foreign_until = 0;
+	if (reply && (awaited || (rtu->foreign_asked[unit] && !request))) {
+		rtu->foreign_asked[unit] = 0;
+		if (awaited)
+			rtu->foreign_until = 0;
 	} else if (reply && ours && rtu->phase == WAITING) {
 		link->outcome.heard = true;
 		drop(link, unit, METERLINE_STATUS_MISMATCH);
@@ -302,6 +306,7 @@ static void drop_foreign(struct ml_link *link, unsigned int len, bool request, b
 	} else {
 		/* Its reply would pass for ours, so keep out of the way. */
 		rtu->foreign_unit = unit;
+		rtu->foreign_asked[unit] = unit == ML_MODBUS_BROADCAST ? 0 : end;
 		rtu->foreign_until = unit == ML_MODBUS_BROADCAST ? 0 : end + link->patience;
 		rtu->wait.contested |= ours && rtu->phase == WAITING && !broadcasting(rtu);
 		drop(link, ML_NO_UNIT, METERLINE_STATUS_SECOND_MASTER);
@@ -489,11 +494,22 @@ static void rtu_receive(struct ml_link *link, const struct ml_char *chars, size_
 	}
 }
 
+/* A reply that our unit owes another master is waited out like one that it owes us. */
+static s64 foreign_window(const struct ml_link *link)
+{
+	const struct rtu *rtu = link->state;
+
+	return 2 * max(rtu->request.timeout, link->patience);
+}
+
 static s64 send_at(const struct ml_link *link)
 {
 	const struct rtu *rtu = link->state;
 	s64 time = max(silent_at(link), rtu->foreign_until);
+	s64 asked = rtu->foreign_asked[rtu->request.unit];
 
+	if (asked)
+		time = max(time, asked + foreign_window(link));
 	time = max(time, rtu->last_end + rtu->request.pause);
 	return max(time, rtu->request.not_before);
 }
@@ -505,8 +521,7 @@ static s64 give_up_at(const struct ml_link *link)
 	const struct ml_request *request = &rtu->request;
 
 	return seen_by(link->wire, request->not_before + request->pause + t35(link->wire) +
-				   max(request->timeout, link->patience) +
-				   2LL * FRAME_MAX * link->wire->char_ns);
+				   foreign_window(link) + 2LL * FRAME_MAX * link->wire->char_ns);
 }
 
 static void advance_queued(struct ml_link *link, s64 heard)
@@ -573,6 +588,7 @@ static void rtu_advance(struct ml_link *link, s64 heard)
 	struct rtu *rtu = link->state;
 	bool expiring = rtu->phase == WAITING && !rtu->wait.overdue && heard >= wait_ends_at(link);
 
+	link->tx_len = 0;
 	if (expiring) {
 		rtu->wait.overdue = true;
 		rtu->wait.in_time = buffered(rtu);

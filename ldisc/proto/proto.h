@@ -139,7 +139,7 @@ struct ml_watch {
  * @notice: counts @count things dropped for the reason @status
  * @tx: bytes to send at once. The line answers with sent() or abort(), or changes
  *	@wire and lets the engine decide again.
- * @tx_len: their number, which the line clears
+ * @tx_len: their number, or 0; it holds until the next advance()
  * @done: the attempt has ended. The line clears this.
  * @outcome: how it ended
  * @reply: the reply's payload, valid until the next submit()

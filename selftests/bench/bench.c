@@ -15,7 +15,9 @@
 #define TARGET_EXCHANGES 10000
 #define LONE_PERIOD (20 * MS)
 #define LONE_POLLS 2000
+/* Long enough for a probe with the full timeout. The peers have no such cycle. */
 #define OFFLINE_WINDOW (200 * SECOND)
+#define PEERS_OFFLINE_WINDOW (20 * SECOND)
 #define SCALE_WINDOW (5 * SECOND)
 #define UNITS 247
 /* Exchanges at either end of a run, during which the master is set up or stopped. */
@@ -116,6 +118,7 @@ static void lone_poll(enum master master, enum load load)
 
 static void one_of_ten_offline(enum master master, enum load load)
 {
+	int64_t window = master == METERLINE ? OFFLINE_WINDOW : PEERS_OFFLINE_WINDOW;
 	int64_t period, first, periods;
 	struct trace trace;
 	size_t on_time = 0;
@@ -133,8 +136,8 @@ static void one_of_ten_offline(enum master master, enum load load)
 	bus_trace(&bus);
 
 	first = now_ns() / period + 2;
-	periods = OFFLINE_WINDOW / period - 3;
-	master_poll(master, &bus, (struct polling){ OFFLINE_WINDOW, period, 10 });
+	periods = window / period - 3;
+	master_poll(master, &bus, (struct polling){ window, period, 10 });
 	trace = bus_trace(&bus);
 
 	/* A period counts for a unit if a whole exchange with it lies inside. */

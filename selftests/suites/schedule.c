@@ -280,6 +280,54 @@ TEST_F(sched, probe_gets_through_an_overload)
 	EXPECT_SAME(METERLINE_DEVICE_STATE_ONLINE, device_of(&self->bus, 0x20)->state);
 }
 
+TEST_F(sched, many_dead_devices_leave_the_bus_to_the_living)
+{
+	uint64_t healthy, missed;
+
+	LINE_SET(&self->bus, BACKOFF, 2 * SECOND);
+	LINE_SET(&self->bus, PRECISION, 10 * MS);
+	for (unsigned int unit = 0x20; unit < 0x2c; unit++)
+		add_poll(&self->bus, unit, READ_TEN, SECOND);
+	healthy = add_poll(&self->bus, 1, READ_TEN, 100 * MS);
+	sleep_ns(45 * SECOND);
+	EXPECT_SAME(METERLINE_DEVICE_STATE_OFFLINE, device_of(&self->bus, 0x2b)->state);
+
+	/* All twelve come to want a probe with the full timeout, and one gets it. */
+	missed = poll_of(&self->bus, healthy)->missed;
+	sleep_ns(60 * SECOND);
+	EXPECT_AT_LEAST(20, device_of(&self->bus, 0x2b)->probes);
+	EXPECT_NEAR(10, 2, poll_of(&self->bus, healthy)->missed - missed);
+}
+
+TEST_F(sched, request_reaches_a_device_that_its_poll_keeps_guarded)
+{
+	const struct meterline_result *result;
+	uint64_t cookie;
+
+	LINE_SET(&self->bus, TIMEOUT, 100 * MS);
+	bus_answer(&self->bus, 0, "2003", "~2ms 20031400");
+	bus_answer(&self->bus, 0, "2004", "~2ms 200402002a crc");
+	add_poll(&self->bus, 0x20, READ_TEN, 50 * MS);
+	add_poll(&self->bus, 1, READ_TEN, 50 * MS);
+	sleep_ns(SECOND);
+	submit(&self->bus, 0x20, "0400000001", 0);
+	ASSERT_EQ(0, meterline_next_result(self->bus.ml, 1000, &cookie, &result));
+	EXPECT_OUTCOME("ok 0402002a", result);
+}
+
+TEST_F(sched, format_is_restored_only_after_silence)
+{
+	struct trace trace;
+
+	DEVICE_SET(&self->bus, 0x20, SPEED, 2400);
+	bus_answer_at(&self->bus, 2400, "2003", "~20ms 200302002a crc");
+	EXPECT_OUTCOME("ok 0302002a", transact(&self->bus, 0x20, READ_ONE));
+	transact(&self->bus, 1, READ_TEN);
+	trace = bus_trace(&self->bus);
+	ASSERT_EQ(4U, trace.count);
+	EXPECT_AT_LEAST(16042 * US, trace.frames[2].start - trace.frames[1].end);
+}
+
 TEST_F(sched, pause_follows_any_traffic)
 {
 	struct trace trace;

@@ -116,7 +116,6 @@ static void transmit(struct fake_line *line, const char *answer)
 	line->least_silence = min(line->least_silence, silence);
 	line->sent_len = link->tx_len;
 	memcpy(line->sent, link->tx, link->tx_len);
-	link->tx_len = 0;
 	line->sent_start = line->now;
 	line->sent_end = line->now + (s64)line->sent_len * line->wire.char_ns;
 

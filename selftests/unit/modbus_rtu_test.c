@@ -226,6 +226,19 @@ static void other_master_is_waited_for(void **state)
 	assert_int_equal(line->sent_len, 0);
 }
 
+static void slow_reply_to_another_master_is_not_ours(void **state)
+{
+	struct fake_line *line = rtu(9600);
+
+	line->link.patience = 200 * MS;
+	fake_play(
+		line,
+		"010300070001 crc ~50ms 020300070001 crc ~4c 0203020001 crc ~1500ms 0103027777 crc");
+	fake_idle(line, 20 * MS);
+	assert_string_equal(fake_transact(line, 1, READ_ONE, "~4c 010302002a crc"), "ok 0302002a");
+	assert_int_equal(line->notices[METERLINE_STATUS_SECOND_MASTER], 2);
+}
+
 static void requests_that_cannot_be_sent(void **state)
 {
 	static const u8 long_request[254] = { 0x41 };
@@ -252,6 +265,7 @@ int main(void)
 		cmocka_unit_test(echo_whose_prefix_is_a_valid_reply),
 		cmocka_unit_test(broadcast_holds_the_line_for_its_turnaround),
 		cmocka_unit_test(other_master_is_waited_for),
+		cmocka_unit_test(slow_reply_to_another_master_is_not_ours),
 		cmocka_unit_test(requests_that_cannot_be_sent),
 	};
 
