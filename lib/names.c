@@ -60,6 +60,9 @@ static const struct {
 	[METERLINE_STATUS_NO_ECHO] = { "no-echo",
 				       "the request did not come back, but the line has \"echo on\". If the port does not "
 				       "receive what it sends, set \"echo off\"" },
+	[METERLINE_STATUS_MERGED] = { "merged", "two frames arrived as one, and were told apart" },
+	[METERLINE_STATUS_FALSE_END] = { "false-end",
+					 "part of a frame passed the checksum by chance, and was not taken for its end" },
 };
 
 const char *meterline_status_name(unsigned int status)

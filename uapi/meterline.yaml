@@ -40,7 +40,7 @@ definitions:
   -
     type: enum
     name: status
-    doc: How an attempt ended, or what was dropped. Each has a counter.
+    doc: How an attempt ended, or what was met on the way. Each has a counter.
     render-max: true
     entries:
       - { name: ok, doc: "The device answered, or a broadcast went out." }
@@ -67,6 +67,8 @@ definitions:
       - { name: wrong-unit, doc: A reply that nobody asked for was dropped. }
       - { name: mismatch, doc: A reply that did not fit was dropped. }
       - { name: no-echo, doc: The request did not come back while echo is on. }
+      - { name: merged, doc: Two frames arrived as one and were told apart. }
+      - { name: false-end, doc: Part of a reply passed the check by chance. }
   -
     type: enum
     name: parity

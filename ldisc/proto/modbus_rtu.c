@@ -55,6 +55,7 @@ struct rtu {
 
 	/* The wire */
 	s64 last_end;		/* the latest end of its last byte */
+	s64 frame_end;		/* the same of its last valid frame */
 	bool clean;		/* that byte ended a valid reply */
 	bool settled;		/* the buffer has been read in the light of silence */
 	bool echoes;		/* it was last seen to echo, though echo is off */
@@ -282,6 +283,25 @@ static int match_burst(const struct rtu *rtu, bool silent)
 	return crc_holds(rtu, buffered(rtu)) ? (int)buffered(rtu) : NOT_THIS;
 }
 
+/* A valid frame of @len bytes is at the head. Count what would have fooled a simpler framer. */
+static void note_frame(struct ml_link *link, unsigned int len)
+{
+	struct rtu *rtu = link->state;
+	const struct ml_char *chars = &rtu->chars[rtu->head];
+	const u8 *bytes = &rtu->bytes[rtu->head];
+	u16 crc = crc16(0xffff, bytes, FRAME_MIN);
+	unsigned int i;
+
+	if (chars->by - link->wire->char_ns - rtu->frame_end < t15(link->wire))
+		link->notice(link, ML_NO_UNIT, METERLINE_STATUS_MERGED, 1);
+	rtu->frame_end = chars[len - 1].by;
+
+	for (i = FRAME_MIN; i < len && crc; i++)
+		crc = crc16(crc, &bytes[i], 1);
+	if (i < len)
+		link->notice(link, ML_NO_UNIT, METERLINE_STATUS_FALSE_END, 1);
+}
+
 /* The direction is not in a frame, and some frames are valid both ways. */
 static void drop_foreign(struct ml_link *link, unsigned int len, bool request, bool reply)
 {
@@ -332,6 +352,7 @@ static int take_foreign(struct ml_link *link, bool silent)
 
 	if (request <= 0 && reply <= 0)
 		return max(request, reply);
+	note_frame(link, max(request, reply));
 	drop_foreign(link, max(request, reply), request >= reply, reply >= request);
 	return max(request, reply);
 }
@@ -352,6 +373,7 @@ static void accept_reply(struct ml_link *link, unsigned int len)
 	struct rtu *rtu = link->state;
 	u8 fault = first_fault(rtu, len);
 
+	note_frame(link, len);
 	outcome->heard = true;
 	outcome->reply_len = len - OVERHEAD;
 	memcpy(rtu->reply, &rtu->bytes[rtu->head + 1], outcome->reply_len);
@@ -630,6 +652,7 @@ static void rtu_sent(struct ml_link *link, struct ml_span start, struct ml_span 
 	link->outcome.tx_start = start;
 	link->outcome.tx_end = end;
 	rtu->last_end = max(rtu->last_end, end.latest);
+	rtu->frame_end = 0;
 	rtu->clean = false;
 	rtu->phase = WAITING;
 }

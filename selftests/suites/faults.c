@@ -188,6 +188,7 @@ TEST_F(field, two_frames_as_one)
 	EXPECT_OUTCOME("ok 0302002a",
 		       read_through(&self->bus, "~4c 010302002a crc 0103021111 crc"));
 	EXPECT_OUTCOME("ok 0302002b", read_through(&self->bus, "~4c 010302002b crc"));
+	EXPECT_AT_LEAST(1, LINE_COUNT(&self->bus, MERGED));
 }
 
 TEST_F(field, prefix_that_passes_the_crc)
@@ -197,6 +198,7 @@ TEST_F(field, prefix_that_passes_the_crc)
 	EXPECT_SAME(8, transact(&self->bus, 1, "0300000003")->reply_len);
 	bus_answer(&self->bus, 1, "0141", "~4c 014107 crc | 0000 0000");
 	EXPECT_SAME(6, transact(&self->bus, 1, "41")->reply_len);
+	EXPECT_SAME(2, LINE_COUNT(&self->bus, FALSE_END));
 }
 
 TEST_F(field, babbling_device)

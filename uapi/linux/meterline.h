@@ -21,8 +21,8 @@ enum meterline_protocol {
 };
 
 /**
- * enum meterline_status - How an attempt ended, or what was dropped. Each has
- *   a counter.
+ * enum meterline_status - How an attempt ended, or what was met on the way.
+ *   Each has a counter.
  * @METERLINE_STATUS_OK: The device answered, or a broadcast went out.
  * @METERLINE_STATUS_EXCEPTION: The device answered with a refusal.
  * @METERLINE_STATUS_TIMEOUT: No reply began in time.
@@ -47,6 +47,8 @@ enum meterline_protocol {
  * @METERLINE_STATUS_WRONG_UNIT: A reply that nobody asked for was dropped.
  * @METERLINE_STATUS_MISMATCH: A reply that did not fit was dropped.
  * @METERLINE_STATUS_NO_ECHO: The request did not come back while echo is on.
+ * @METERLINE_STATUS_MERGED: Two frames arrived as one and were told apart.
+ * @METERLINE_STATUS_FALSE_END: Part of a reply passed the check by chance.
  */
 enum meterline_status {
 	METERLINE_STATUS_OK,
@@ -73,6 +75,8 @@ enum meterline_status {
 	METERLINE_STATUS_WRONG_UNIT,
 	METERLINE_STATUS_MISMATCH,
 	METERLINE_STATUS_NO_ECHO,
+	METERLINE_STATUS_MERGED,
+	METERLINE_STATUS_FALSE_END,
 
 	/* private: */
 	__METERLINE_STATUS_MAX,
