@@ -115,9 +115,9 @@ def plot(records: list[Record], path: Path) -> None:
             micros = [int(value) / 1000 for value in record["quantiles"].split(",")]
             axes.plot(micros, [100 * i / (len(micros) - 1) for i in range(len(micros))], label=name)
         axes.set_xscale("symlog", linthresh=100)
-        axes.set_xticks([-1000, 0, 100, 1000, 10000], ["-1000", "0", "100", "1000", "10000"])
+        axes.set_xticks([-1000, 0, 100, 1000, 10000], ["-1 ms", "0", "0.1", "1", "10 ms"])
         axes.axvspan(-2500, 0, color="0.92")
-        axes.set(title=title, xlabel="idle time beyond t3.5, µs", xlim=(-2500, None))
+        axes.set(title=title, xlabel="idle time beyond t3.5", xlim=(-2500, 50000))
     panels[0].set_ylabel("requests with less, %")
     figure.legend(*panels[0].get_legend_handles_labels(), ncol=4, loc="upper center",
                   bbox_to_anchor=(0.5, 0))
