@@ -40,15 +40,14 @@ finish() {
 	ktap_finished
 }
 
-# Wait until the command succeeds, for a minute at most.
+# Wait until the command succeeds, for 90 s at most.
 eventually() {
-	local _
+	local give_up=$(($(date +%s) + 90))
 
-	for _ in $(seq 300); do
-		"$@" >/dev/null 2>&1 && return
+	until "$@" >/dev/null 2>&1; do
+		[ "$(date +%s)" -lt "$give_up" ] || return 1
 		sleep 0.2
 	done
-	return 1
 }
 
 # All eight functions, against one of the slaves in selftests/peers as unit 1 on port $1.
