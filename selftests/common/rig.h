@@ -89,6 +89,7 @@ const struct meterline_result *transact(struct bus *bus, unsigned int unit, cons
 void submit(struct bus *bus, unsigned int unit, const char *payload, uint64_t cookie);
 /* @cookie may be NULL. */
 const struct meterline_result *next_result(struct bus *bus, uint64_t *cookie);
+const struct meterline_event *next_event(struct meterline *ml);
 /* Returns the first ID. The polls are the line's. */
 uint64_t add_polls(struct bus *bus, const struct meterline_poll_spec *specs, size_t count);
 uint64_t add_poll(struct bus *bus, unsigned int unit, const char *payload, int64_t period);

@@ -86,6 +86,14 @@ const struct meterline_result *next_result(struct bus *bus, uint64_t *cookie)
 	return result;
 }
 
+const struct meterline_event *next_event(struct meterline *ml)
+{
+	const struct meterline_event *event;
+
+	MUST(ml, meterline_next_event(ml, 10000, &event));
+	return event;
+}
+
 uint64_t add_polls(struct bus *bus, const struct meterline_poll_spec *specs, size_t count)
 {
 	struct meterline_poll_edit edit = { .add = specs, .n_add = count };

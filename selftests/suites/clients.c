@@ -113,14 +113,6 @@ TEST_F(clients, long_dump_resumes)
 	EXPECT_SAME(0, census.misplaced);
 }
 
-static const struct meterline_event *next_event(struct meterline *ml)
-{
-	const struct meterline_event *event;
-
-	MUST(ml, meterline_next_event(ml, 10000, &event));
-	return event;
-}
-
 TEST_F(clients, state_events_are_numbered)
 {
 	struct meterline *listener = meterline_new();

@@ -13,14 +13,6 @@ static int edit_polls(struct bus *bus, struct meterline_poll_edit edit)
 	return meterline_poll_edit(bus->ml, bus->port, &edit);
 }
 
-static const struct meterline_event *next_event(struct bus *bus)
-{
-	const struct meterline_event *event;
-
-	MUST(bus->ml, meterline_next_event(bus->ml, 10000, &event));
-	return event;
-}
-
 /* 33 characters and t3.5 twice make 6651 us. */
 TEST_F(table, adding_reports_the_load)
 {
@@ -201,7 +193,7 @@ TEST_F(table, events_come_on_change_if_asked)
 	add_polls(&self->bus, &spec, 1);
 
 	for (size_t i = 0; i < ARRAY_SIZE(expected); i++) {
-		event = next_event(&self->bus);
+		event = next_event(self->bus.ml);
 		ASSERT_EQ(METERLINE_EVENT_POLL, event->type);
 		EXPECT_SAME(i + 1, event->poll->seq);
 		EXPECT_OUTCOME(expected[i], event->poll->result);
@@ -221,12 +213,12 @@ TEST_F(table, slow_listener_can_tell_and_catch_up)
 	id = add_poll(&self->bus, 1, READ_ONE, 10 * MS);
 	sleep_ns(2 * SECOND);
 
-	ASSERT_EQ(METERLINE_EVENT_LOST, next_event(&self->bus)->type);
+	ASSERT_EQ(METERLINE_EVENT_LOST, next_event(self->bus.ml)->type);
 	EXPECT_OUTCOME("ok 03020002", poll_of(&self->bus, id)->result);
 	kept = poll_of(&self->bus, id)->seq;
 	EXPECT_NEAR(200, 5, kept);
-	EXPECT_SAME(kept + 1, next_event(&self->bus)->poll->seq);
-	EXPECT_SAME(kept + 2, next_event(&self->bus)->poll->seq);
+	EXPECT_SAME(kept + 1, next_event(self->bus.ml)->poll->seq);
+	EXPECT_SAME(kept + 2, next_event(self->bus.ml)->poll->seq);
 }
 
 TEST_HARNESS_MAIN

@@ -24,7 +24,7 @@ void args_error(const struct args *args, const char *format, ...)
 void args_unexpected(const struct args *args)
 {
 	args_error(args, "\"%s\" is not expected here%s", args_peek(args),
-		   strcmp(args_peek(args), "-j") == 0 ? ": options go before the object" : "");
+		   args_next_is(args, "-j") ? ": options go before the object" : "");
 }
 
 bool args_left(const struct args *args)
@@ -37,9 +37,14 @@ const char *args_peek(const struct args *args)
 	return *args->next ?: "";
 }
 
+bool args_next_is(const struct args *args, const char *keyword)
+{
+	return args_left(args) && strcmp(args_peek(args), keyword) == 0;
+}
+
 bool args_match(struct args *args, const char *keyword)
 {
-	if (!args_left(args) || strcmp(args_peek(args), keyword) != 0)
+	if (!args_next_is(args, keyword))
 		return false;
 	args->next++;
 	return true;

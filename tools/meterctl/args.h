@@ -16,6 +16,7 @@ _Noreturn void args_unexpected(const struct args *args);
 
 bool args_left(const struct args *args);
 const char *args_peek(const struct args *args);
+bool args_next_is(const struct args *args, const char *keyword);
 /* Take the next word if it is @keyword. */
 bool args_match(struct args *args, const char *keyword);
 void args_end(const struct args *args);

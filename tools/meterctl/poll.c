@@ -2,7 +2,6 @@
 /* meterctl poll: edit and show the table. */
 #include <err.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "meterctl.h"
 
@@ -102,7 +101,7 @@ static void parse_poll(struct args *args, struct meterline_poll_spec *spec)
 
 	*spec = (struct meterline_poll_spec){};
 	args_request(args, &spec->request);
-	while (args_left(args) && strcmp(args_peek(args), "and") != 0) {
+	while (args_left(args) && !args_next_is(args, "and")) {
 		if (args_match(args, "every")) {
 			spec->period = args_time(args, "every");
 			has_period = true;

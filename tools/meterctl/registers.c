@@ -2,7 +2,6 @@
 /* meterctl read and meterctl write */
 #include <err.h>
 #include <errno.h>
-#include <string.h>
 
 #include "meterctl.h"
 
@@ -74,9 +73,9 @@ static unsigned int parse_name(struct args *args, const char *what,
 	return args_choice(args, what, words);
 }
 
-static bool is_write_option(const char *word)
+static bool at_write_option(const struct args *args)
 {
-	return strcmp(word, "multiple") == 0 || strcmp(word, "repeat") == 0;
+	return args_next_is(args, "multiple") || args_next_is(args, "repeat");
 }
 
 static void parse_type(struct args *args, struct access *access)
@@ -87,7 +86,7 @@ static void parse_type(struct args *args, struct access *access)
 		args_error(args, "\"as\" is for registers; a %s is 0 or 1",
 			   table_names[access->table]);
 	access->type = parse_name(args, "TYPE", meterline_type_name);
-	if (args_match(args, "order") || (args_left(args) && !is_write_option(args_peek(args))))
+	if (args_match(args, "order") || (args_left(args) && !at_write_option(args)))
 		access->order = parse_name(args, "ORDER", meterline_order_name);
 }
 
@@ -152,7 +151,7 @@ int do_read(struct meterline *ml, struct args *args)
 	int status;
 
 	parse_place(args, &access);
-	if (args_left(args) && strcmp(args_peek(args), "as") != 0)
+	if (args_left(args) && !args_next_is(args, "as"))
 		count = args_number(args, "COUNT", UINT16_MAX);
 	parse_type(args, &access);
 	args_end(args);
@@ -208,9 +207,7 @@ int do_write(struct meterline *ml, struct args *args)
 
 	/* The type comes after the values that it applies to. */
 	values = *args;
-	for (; args_left(args) && strcmp(args_peek(args), "as") != 0 &&
-	       !is_write_option(args_peek(args));
-	     count++)
+	for (; args_left(args) && !args_next_is(args, "as") && !at_write_option(args); count++)
 		args_word(args, "VALUE");
 	if (!count)
 		args_error(args, "VALUE is missing");

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* meterctl poll watch: follow results, and catch up from the kept replies after a loss. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "meterctl.h"
 
@@ -125,7 +124,7 @@ int do_poll_watch(struct meterline *ml, struct args *args)
 	const struct meterline_line *line;
 	int err, status = -1;
 
-	if (strcmp(args_peek(args), "count") != 0)
+	if (!args_next_is(args, "count"))
 		watch.port = args_optional_port(args);
 	if (args_match(args, "count"))
 		watch.results_left = args_number(args, "count", UINT64_MAX);
