@@ -10,10 +10,8 @@ rounds=${RACE_ROUNDS:-100}
 unplugged='ftdi_sio \|xhci_hcd \|usb 1-\|usb usb1-'
 
 race() {
-	/selftests/peers/race "$@" >/tmp/race 2>&1
-	status=$?
-	sed 's/^/# /' /tmp/race
-	check 0 "" "test $status = 0 # race $*"
+	/selftests/peers/race "$@"
+	check 0 "" "test $? = 0 # race $*"
 }
 
 # The worker is let back in: what is written to $1 is read from $2.

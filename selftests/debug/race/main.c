@@ -16,6 +16,7 @@
 /* In rounds since the last */
 #define UNLOAD_AFTER 50
 #define UNPLUG_AFTER 50
+#define REPORT_AFTER 500
 /* Only to tell a hang from a slow host */
 #define PATIENCE (180 * SECOND)
 /* Kernel addresses from here up are those of modules. */
@@ -133,9 +134,9 @@ static _Noreturn void give_up(const char *what, const char *who)
 
 	if (starving)
 		fail_allocations("0");
-	printf("%s %s in round %lu\n", who, what, atomic_load(&stage->deeds[ATTACHED]));
+	printf("# %s %s in round %lu\n", who, what, atomic_load(&stage->deeds[ATTACHED]));
 	run_command("for p in /proc/[0-9]*; do grep -qs 'n_meter\\|tty\\|netlink' $p/stack && "
-		    "head -n 9 $p/comm $p/stack | grep -v '^==\\|^$'; done",
+		    "head -n 9 $p/comm $p/stack | sed '/^==\\|^$/d; s/^/# /'; done",
 		    &stacks);
 	printf("%s", stacks);
 	exit(1);
@@ -194,6 +195,7 @@ static bool play(unsigned long rounds)
 {
 	struct wish unload = { "an unload", &stage->unload_wanted, UNLOAD_AFTER, UNLOAD_AFTER };
 	struct wish unplug = { "an unplug", &stage->unplug_wanted, UNPLUG_AFTER };
+	unsigned long next_report = REPORT_AFTER;
 	int64_t deadline = INT64_MAX;
 
 	while (stage->deeds[ATTACHED] < rounds || !all_has_happened()) {
@@ -204,6 +206,10 @@ static bool play(unsigned long rounds)
 		renew(&unload);
 		renew(&unplug);
 		watch_actors();
+		if (stage->deeds[ATTACHED] >= next_report) {
+			printf("# round %lu of %lu\n", next_report, rounds);
+			next_report += REPORT_AFTER;
+		}
 	}
 	return true;
 }
@@ -231,6 +237,6 @@ int main(int argc, char **argv)
 		fail_allocations("0");
 
 	for (unsigned int deed = 0; deed < N_DEEDS; deed++)
-		printf("%lu %s\n", atomic_load(&stage->deeds[deed]), deed_words[deed]);
+		printf("# %lu %s\n", atomic_load(&stage->deeds[deed]), deed_words[deed]);
 	return !complete;
 }
