@@ -50,6 +50,22 @@ eventually() {
 	done
 }
 
+# The port to QEMU's monitor stays open, since opening it again would echo what QEMU has said.
+tell_qemu() {
+	exec 9<>/dev/ttyS4
+	stty -echo <&9
+	printf '\n%s\n' "$1" >&9
+}
+
+unplug_adapter() {
+	tell_qemu "device_del ftdi"
+}
+
+plug_adapter() {
+	[ -e /dev/ttyUSB0 ] || tell_qemu "device_add usb-serial,id=ftdi,chardev=usb-b,always-plugged=on"
+	eventually test -e /dev/ttyUSB0
+}
+
 # All eight functions, against one of the slaves in selftests/peers as unit 1 on port $1.
 check_slave() {
 	check 0 "0 230.1 2 229.5 4 231.25" "meterctl read $1 1 input 0 3 as f32"

@@ -9,7 +9,6 @@
 
 # cures PORT PEER KNOB BEST USUAL
 cures() {
-	eventually test -e "/dev/$1"
 	peer=$(metersim -b "$2" speed 9600 format 8N1 1 map abb-b23)
 	ldattach -s 9600 -8 -n -1 29 "/dev/$1"
 	eventually meterctl line show "$1"
@@ -22,6 +21,7 @@ cures() {
 }
 
 cures ttyS1 ttyS2 rx-trigger 1 8
+plug_adapter
 cures ttyUSB0 ttyS3 latency-timer 1ms 16ms
 killall ldattach
 finish

@@ -6,16 +6,9 @@
 # shellcheck source=selftests/common/meterd.sh
 . /selftests/meterd.sh
 
-exec 3<>/dev/ttyS4
-stty -echo <&3
-
+# With a link, as udev makes one.
 plug() {
-	printf '\ndevice_add usb-serial,id=ftdi,chardev=usb-b,always-plugged=on\n' >&3
-}
-
-# As udev does it.
-link() {
-	eventually test -e /dev/ttyUSB0
+	plug_adapter
 	ln -s /dev/ttyUSB0 adapter
 }
 
@@ -33,18 +26,17 @@ END
 /selftests/peers/libmodbus_slave /dev/ttyS3 19200 1
 start_meterd
 soon "*adapter is down: No such file*" "logged down"
-[ -e /dev/ttyUSB0 ] || plug
-link
+plug
 soon "main.voltage_l1 230.1 V" "meterctl values"
 
-printf '\ndevice_del ftdi\n' >&3
+unplug_adapter
 soon "main.voltage_l1 stale" "meterctl values"
 rm adapter
 soon "0" "ls -l /proc/$meterd/fd | grep -c ttyUSB; true"
 
 # Had it kept the old one open, the adapter would come back under the next number.
+eventually test ! -e /dev/ttyUSB0
 plug
-link
 soon "main.voltage_l1 230.1 V" "meterctl values"
 check 0 "2" "cat /sys/class/tty/ttyUSB0/device/latency_timer"
 check 0 "* raised * cleared * raised * cleared *" "meterctl alarms log"

@@ -53,7 +53,7 @@ check_slave /dev/ttyS1
 kill $!
 
 /selftests/peers/libmodbus_slave /dev/ttyS3 19200 1
-eventually test -e /dev/ttyUSB0
+plug_adapter
 check 0 "" "ldattach -s 19200 -8 -e -1 29 /dev/ttyUSB0"
 check_slave /dev/ttyUSB0
 check 0 "" "meterctl line set ttyUSB0 latency-timer 2ms timeout 30s retries 0"
@@ -64,12 +64,10 @@ check 0 "5000000 batched false" "show ttyUSB0 '.latency_ns, .batching, .gaps_vis
 is_waiting() {
 	[ "$(show ttyUSB0 .queued)" = 1 ]
 }
-exec 3<>/dev/ttyS4
-stty -echo <&3
 meterctl read ttyUSB0 9 holding 0 >/tmp/unplugged 2>&1 &
 client=$!
 eventually is_waiting
-printf '\ndevice_del ftdi\n' >&3
+unplug_adapter
 wait $client
 check 0 "1 *hangup: the port was hung up or unplugged*" "echo $?; cat /tmp/unplugged"
 eventually test ! -e /dev/ttyUSB0
