@@ -153,7 +153,9 @@ TEST_F(table, dump_never_mixes_two_tables)
 		EXPECT_SAME(ARRAY_SIZE(specs), ids.count);
 		EXPECT_SAME(ARRAY_SIZE(specs), ids.last - ids.first + 1);
 	}
+	/* Until it is gone it keeps the line attached, with these polls, for the next test. */
 	kill(editor, SIGKILL);
+	waitpid(editor, NULL, 0);
 }
 
 TEST_F(table, kept_reply_needs_no_bus)
@@ -203,8 +205,8 @@ TEST_F(table, events_come_on_change_if_asked)
 
 TEST_F(table, slow_listener_can_tell_and_catch_up)
 {
+	uint64_t id, before, kept, seq;
 	int room = 4096;
-	uint64_t id, kept, seq;
 
 	bus_answer(&self->bus, 100, "0103", "~2ms 0103020001 crc");
 	bus_answer(&self->bus, 0, "0103", "~2ms 0103020002 crc");
@@ -213,16 +215,16 @@ TEST_F(table, slow_listener_can_tell_and_catch_up)
 	id = add_poll(&self->bus, 1, READ_ONE, 10 * MS);
 	sleep_ns(2 * SECOND);
 
+	before = poll_of(&self->bus, id)->seq;
 	ASSERT_EQ(METERLINE_EVENT_LOST, next_event(self->bus.ml)->type);
 	EXPECT_OUTCOME("ok 03020002", poll_of(&self->bus, id)->result);
 	kept = poll_of(&self->bus, id)->seq;
 	EXPECT_NEAR(200, 5, kept);
-	/* Polls may have run between the loss and the reading of the kept result. */
-	do
-		seq = next_event(self->bus.ml)->poll->seq;
-	while (seq <= kept && seq + 5 > kept);
-	EXPECT_SAME(kept + 1, seq);
-	EXPECT_SAME(kept + 2, next_event(self->bus.ml)->poll->seq);
+	/* Nothing stale follows the loss, and nothing is missing after the kept result. */
+	seq = next_event(self->bus.ml)->poll->seq;
+	EXPECT_AT_LEAST(before + 1, seq);
+	EXPECT_AT_MOST(kept + 1, seq);
+	EXPECT_SAME(seq + 1, next_event(self->bus.ml)->poll->seq);
 }
 
 TEST_HARNESS_MAIN
