@@ -28,13 +28,15 @@ static const char *pause_of(unsigned int least_us)
 
 static void queue_exchange(struct bus *bus, enum meterline_protocol protocol, unsigned int index)
 {
+	/* The script sends its block whether or not our DLE has come. */
+	unsigned int wait_for_dle_us = on_debug_kernel() ? 50000 : 3000;
 	unsigned int tns = FIRST_TNS + index;
 
 	if (protocol == METERLINE_PROTOCOL_RK512) {
 		bus_answer(bus, 1, "02", "~1ms 10");
 		bus_answer(bus, 1, "0000",
 			   text_of("~1ms 10 %s 02 %s 00000000 002a 1003 39", pause_of(1000),
-				   pause_of(3000)));
+				   pause_of(wait_for_dle_us)));
 		submit(bus, 0, "0000 4544 0a04 0001 ffff", index);
 	} else {
 		bus_answer(bus, 1, "1002",

@@ -47,6 +47,7 @@ _Noreturn void fail_at(const char *what, const char *file, int line);
 
 int64_t now_ns(void);
 void sleep_ns(int64_t ns);
+bool on_debug_kernel(void);
 /* Run a shell command. Returns its exit status, and its output in a static buffer. */
 int run_command(const char *command, const char **output);
 

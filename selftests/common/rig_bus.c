@@ -40,6 +40,11 @@ void sleep_ns(int64_t ns)
 	nanosleep(&(struct timespec){ ns / SECOND, ns % SECOND }, NULL);
 }
 
+bool on_debug_kernel(void)
+{
+	return !access("/proc/lockdep", F_OK);
+}
+
 int run_command(const char *command, const char **output)
 {
 	static char text[8192];

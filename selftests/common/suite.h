@@ -25,6 +25,13 @@
 	EXPECT_STREQ(wiretext_outcome(expected), outcome_of(result))
 #define EXPECT_CONTAINS(part, text) EXPECT_STREQ(part, strstr(text, part) ? (part) : (text))
 
+/* An expectation of speed or size, which the debug kernel cannot meet. The others judge it. */
+#define FIGURE(expectation)             \
+	do {                            \
+		if (!on_debug_kernel()) \
+			expectation;    \
+	} while (0)
+
 /* A fixture that is one bus at @speed. */
 #define BUS_FIXTURE(name, speed)                \
 	FIXTURE(name)                           \

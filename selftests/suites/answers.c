@@ -21,7 +21,7 @@ static void check_answers(struct __test_metadata *_metadata, enum meterline_prot
 		       delays.worst / US);
 		EXPECT_SAME(each * EXCHANGES, delays.count);
 		EXPECT_AT_LEAST(0, delays.least);
-		EXPECT_AT_MOST(bus.char_ns + 200 * US, delays.worst);
+		FIGURE(EXPECT_AT_MOST(bus.char_ns + 200 * US, delays.worst));
 	}
 }
 

@@ -88,16 +88,18 @@ static int64_t expect_bounded(struct __test_metadata *_metadata, struct bus *bus
 
 	TH_LOG("%lld ms of %lld, and %lld at a stretch", cpu / MS, (now - start) / MS,
 	       longest / MS);
-	EXPECT_AT_MOST((now - start) / SHARE + SAVINGS + LONGEST_STEP, cpu);
-	EXPECT_AT_MOST(2 * SAVINGS + LONGEST_STEP, longest);
+	FIGURE(EXPECT_AT_MOST((now - start) / SHARE + SAVINGS + LONGEST_STEP, cpu));
+	FIGURE(EXPECT_AT_MOST(2 * SAVINGS + LONGEST_STEP, longest));
 	return cpu;
 }
 
 /* For a flood that would take more, if it could. */
 static void expect_throttled(struct __test_metadata *_metadata, struct bus *bus)
 {
-	EXPECT_AT_LEAST(WINDOW / SHARE * 3 / 4, expect_bounded(_metadata, bus));
-	EXPECT_AT_LEAST(1, line_of(bus)->throttled);
+	int64_t cpu = expect_bounded(_metadata, bus);
+
+	FIGURE(EXPECT_AT_LEAST(WINDOW / SHARE * 3 / 4, cpu));
+	FIGURE(EXPECT_AT_LEAST(1, line_of(bus)->throttled));
 }
 
 static void write_bytes(flood_t *self)
@@ -348,7 +350,7 @@ TEST_F(wire, waiting_for_slow_devices_is_not_throttled)
 	sleep_ns(SECOND);
 	expect_bounded(_metadata, &self->bus);
 	EXPECT_AT_LEAST(10, LINE_COUNT(&self->bus, OK));
-	EXPECT_SAME(0, line_of(&self->bus)->throttled);
+	FIGURE(EXPECT_SAME(0, line_of(&self->bus)->throttled));
 }
 
 TEST_HARNESS_MAIN

@@ -80,7 +80,7 @@ TEST_F(line, with_every_table_full)
 	fill_polls(_metadata, bus);
 	fill_queue(_metadata, bus);
 	TH_LOG("%lld KiB", (kernel_memory() - self->memory) / KIB);
-	EXPECT_AT_MOST(FULL_LINE, kernel_memory() - self->memory);
+	FIGURE(EXPECT_AT_MOST(FULL_LINE, kernel_memory() - self->memory));
 
 	bus_set_discipline(bus, N_TTY);
 	/* The results wait in the clients' sockets. */

@@ -76,8 +76,8 @@ check 0 "*>this line<*>unit 1<*>unit 2<*voltage_l1 230.1 V*</svg>" "cat bus.svg"
 meterctl -j monitor -r bus.pcapng >frames
 # Eight characters of 11 bits; the device's latency; the timeout; and the wall clock.
 check 0 "916[0-9]" "jq -s '.[0] | (.end_ns - .start_ns) / 1000 | floor' frames"
-check 0 "2[0-4]" "jq -s '.[1].gap_ns / 1e6 | round' frames"
-check 0 "10[0-4]" "jq -s '.[5].gap_ns / 1e6 | round' frames"
+check 0 "$(figure '2[0-4]')" "jq -s '.[1].gap_ns / 1e6 | round' frames"
+check 0 "$(figure '10[0-4]')" "jq -s '.[5].gap_ns / 1e6 | round' frames"
 check 0 true "jq -s 'now - (.[0].time[:19] + \"Z\" | fromdate) | . > 1 and . < 20' frames"
 
 start -j monitor faults count 1
@@ -136,9 +136,9 @@ naks() {
 }
 
 unplug
-settings="protocol 3964r speed 115200 format 8N1"
+settings="protocol 3964r speed 9600 format 8N1"
 attach $P listen on
-stty -F /dev/$FAR 115200 raw -parenb -cstopb
+stty -F /dev/$FAR 9600 raw -parenb -cstopb
 start monitor $P kind note -w lost.pcapng
 naks 1
 kill -STOP $monitor

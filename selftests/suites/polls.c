@@ -25,7 +25,7 @@ TEST_F(table, adding_reports_the_load)
 	EXPECT_NEAR(332550, 100, edit.load);
 	/* The device turns out to be 3.35 ms slower than it may be. */
 	sleep_ns(SECOND);
-	EXPECT_NEAR(500000, 5000, line_of(&self->bus)->load);
+	FIGURE(EXPECT_NEAR(500000, 5000, line_of(&self->bus)->load));
 
 	EXPECT_EQ(0, run_command("meterctl poll add ttySIM0 1 030000000a every 10ms", &output));
 	EXPECT_CONTAINS("overloaded", output);

@@ -8,8 +8,12 @@
 
 P=/dev/ttySIM0
 
+# The tty core refuses a write while another program is inside its own. A slow kernel sees that.
 registers() {
-	mbpoll -b 19200 -0 -1 -q "$@" | sed -n 's/^\[[0-9]*\]:[[:space:]]*//p'
+	while mbpoll -b 19200 -0 -1 -q "$@" >said 2>&1; on_debug_kernel && grep -q temporarily said; do
+		continue
+	done
+	sed -n 's/^\[[0-9]*\]:[[:space:]]*//p; /failed/p' said
 }
 
 counter() {
@@ -45,7 +49,7 @@ before=$(counter requests)
 echo 19200 0 2000000000 0 1 | /selftests/peers/libmodbus_master $P plain >/dev/null &
 check 0 "20 7" "for i in \$(seq 20); do registers -t 3 -r 7 $P; done | uniq -c | xargs"
 wait $!
-check 0 "" "test $(($(counter requests) - before)) -gt 70"
+check "$(figure 0)" "" "test $(($(counter requests) - before)) -gt 70"
 check 0 "0 0 0" "counter timeout; counter checksum; counter second_master"
 
 # At the wrong speed it gets nothing, and takes nothing from the polls.

@@ -101,9 +101,9 @@ TEST_F(wire, unbatched)
 
 	TH_LOG("uncertainty %lld us", uncertainty / US);
 	if (variant->speed == 115200)
-		EXPECT_AT_MOST(150 * US, uncertainty);
+		FIGURE(EXPECT_AT_MOST(150 * US, uncertainty));
 	if (variant->speed <= 19200)
-		EXPECT_AT_MOST(self->bus.char_ns, uncertainty);
+		FIGURE(EXPECT_AT_MOST(self->bus.char_ns, uncertainty));
 }
 
 /* The line stops watching for early replies of a device that has never made one. */
@@ -121,8 +121,9 @@ TEST_F(wire, first_early_reply_is_stamped_truly_and_the_next_precisely)
 		if (i == 69)
 			usual = result->uncertainty;
 		if (i == 71 && variant->speed <= 115200)
-			EXPECT_AT_MOST(bus->speed > 19200 ? 150 * US : bus->char_ns,
-				       usual > result->uncertainty ? usual : result->uncertainty);
+			FIGURE(EXPECT_AT_MOST(bus->speed > 19200 ? 150 * US : bus->char_ns,
+					      usual > result->uncertainty ? usual :
+									    result->uncertainty));
 	}
 }
 

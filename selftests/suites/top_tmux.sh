@@ -81,12 +81,13 @@ soon "No alarm is active" "rows 2"
 # metersim's latency follows t3.5, which is 4 ms. With 19 characters of 1.146 ms and another
 # t3.5, the exchanges of each second take 2 x 35 ms + 70 ms.
 soon "?ttySIM0 modbus-rtu 9600 8E1 load ?| ? 1[34].?% 3.0/s" "rows 4"
-soon " 1 online 2.0 0.0 [89].*ms █" "rows 5"
-soon " 2 online 1.0 0.0 4[34]*ms █" "rows 6"
+soon " 1 online 2.0 0.0 $(figure '[89].*ms █')" "rows 5"
+soon " 2 online 1.0 0.0 $(figure '4[34]*ms █')" "rows 6"
 # Buckets begin at column 36 and end at 0.25 ms, 0.5 ms and so on: 8 to 16 ms is the seventh.
-check 0 "42 44" "tmux capture-pane -p | sed -n 5,6p | awk '{ print index(\$0, \"█\") }'"
+check 0 "$(figure '42 44')" \
+	"tmux capture-pane -p | sed -n 5,6p | awk '{ print index(\$0, \"█\") }'"
 press G
-soon "ttySIM0 unit 2 latency min 4* mean 4* max 4*no errors*" "rows 14,16"
+soon "ttySIM0 unit 2 latency min 4* mean $(figure '4* max 4')*no errors*" "rows 14,16"
 check 0 "40 40 40" "tmux capture-pane -p | sed -n 19,21p | awk '{ print index(\$0, \"████\") - 1 }'"
 check 0 "41" "tmux capture-pane -p | awk '/<64/ { print index(\$0, \" <64\") }'"
 
@@ -147,7 +148,7 @@ for term in vt100 vt220; do
 	stty -F /dev/ttySIM6 sane clocal -echo 9600
 	TERM=$term /usr/bin/setpriv --reuid 101 --regid 101 --clear-groups meterctl top ttySIM0 \
 		<>/dev/ttySIM6 >&0 &
-	soon "*no permission for meterd*> 1 online 2.0 0.0 *ms # *####*" rows
+	soon "*no permission for meterd*> 1 online 2.0 0.0 *ms $(figure '# ')*####*" rows
 	sleep 2
 	before=$(wc -c <console)
 	sleep 10
