@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The file of saved settings. */
+#include <fcntl.h>
+#include <libgen.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -89,6 +91,18 @@ static int write_file(const char *path, const char *mode, const struct meterline
 	return fclose(file) && !err ? -errno : err;
 }
 
+/* A new name lasts only once its directory is synced. One that we may not read cannot be. */
+static int sync_directory(const char *path)
+{
+	int err, fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+
+	if (fd < 0)
+		return errno == EACCES ? 0 : -errno;
+	err = fsync(fd) && errno != EINVAL ? -errno : 0;
+	close(fd);
+	return err;
+}
+
 static int replace_file(const char *path, const struct meterline_map *map,
 			const struct ml_saved *saved, size_t count)
 {
@@ -102,7 +116,7 @@ static int replace_file(const char *path, const struct meterline_map *map,
 		err = -errno;
 	if (err && err != -EEXIST)
 		unlink(temporary);
-	return err;
+	return err ?: sync_directory(dirname(temporary));
 }
 
 int ml_backup_write(const char *path, const struct meterline_map *map, const struct ml_saved *saved,

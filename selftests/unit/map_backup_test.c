@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Saving, comparing and restoring settings. */
+#include <fcntl.h>
 #include <stdio.h>
 #include <sys/param.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "mock_meter.h"
@@ -159,6 +161,23 @@ static void a_failed_save_keeps_the_old_file(void **state)
 	assert_string_equal(seen, "mode absent -;");
 }
 
+static bool name_is_synced;
+
+int fsync(int fd)
+{
+	name_is_synced |= !faccessat(fd, "durable.yaml", F_OK, 0);
+	return 0;
+}
+
+/* The cabinet is switched off next, to replace the meter. */
+static void a_save_outlasts_a_power_cut(void **state)
+{
+	open_meter(OLD_METER);
+	assert_int_equal(mkdir("meters", 0700), 0);
+	assert_int_equal(save("meters/durable.yaml"), 0);
+	assert_true(name_is_synced);
+}
+
 static void another_model_is_left_alone(void **state)
 {
 	scratch_write(FILE_NAME, HEAD SETTINGS TAIL);
@@ -202,6 +221,7 @@ int main(void)
 		mock_test(a_new_meter_gets_the_settings_of_the_old),
 		mock_test(settings_that_affect_each_other),
 		mock_test(a_failed_save_keeps_the_old_file),
+		mock_test(a_save_outlasts_a_power_cut),
 		mock_test(another_model_is_left_alone),
 		mock_test(a_bad_file_writes_nothing),
 	};
