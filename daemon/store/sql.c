@@ -64,6 +64,9 @@ int sql_bind(struct store *store, sqlite3_stmt **statement, const char *sql, con
 int sql_finish(sqlite3_stmt *statement, int result)
 {
 	sqlite3_reset(statement);
+	/* Texts are bound without a copy, and are about to go. */
+	if (statement)
+		sqlite3_clear_bindings(statement);
 	return result == SQLITE_DONE || result == SQLITE_ROW ? SQLITE_OK : result;
 }
 
@@ -111,8 +114,8 @@ int sql_word(sqlite3_stmt *statement, int column, const char *const *words)
 
 int store_result(struct store *store, int result)
 {
-	int err = sqlite3_system_errno(store->db);
 	const char *cause = NULL;
+	int err;
 
 	switch (result & 0xff) {
 	case SQLITE_OK:
@@ -138,11 +141,14 @@ int store_result(struct store *store, int result)
 	case SQLITE_NOMEM:
 		err = ENOMEM;
 		break;
+	case SQLITE_IOERR:
+	case SQLITE_CANTOPEN:
+		/* Only these renew it. */
+		err = sqlite3_system_errno(store->db) ?: EIO;
+		break;
 	default:
-		if (!err) {
-			err = EIO;
-			cause = sqlite3_errstr(result);
-		}
+		err = EIO;
+		cause = sqlite3_errstr(result);
 	}
 	store->failing = true;
 	return ml_file_fail(store->error, -err, store->path, 0, "%s",

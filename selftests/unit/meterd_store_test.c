@@ -13,6 +13,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "../../daemon/store/internal.h"
 #include "core_rig.h"
 
 #define SECTOR 512
@@ -508,6 +509,30 @@ static void power_cut_at_any_write(void **state)
 	}
 }
 
+static void no_statement_keeps_a_pointer(void **state)
+{
+	sqlite3_stmt *statement = NULL;
+
+	power_cycle(0, blinker);
+	feed_series(0, "1 0");
+	save();
+	while ((statement = sqlite3_next_stmt(rig.store->db, statement))) {
+		char *with_values = sqlite3_expanded_sql(statement);
+
+		assert_null(strchr(with_values, '\''));
+		sqlite3_free(with_values);
+	}
+}
+
+static void an_old_errno_is_not_the_cause(void **state)
+{
+	power_cycle(0, blinker);
+	assert_int_equal(sqlite3_exec(rig.store->db, "ATTACH 'nowhere/x' AS x", NULL, NULL, NULL),
+			 SQLITE_CANTOPEN);
+	store_result(rig.store, SQLITE_TOOBIG);
+	assert_string_equal(store_error(rig.store), "state.db: string or blob too big");
+}
+
 static void full_disk_stops_nothing(void **state)
 {
 	struct store_counts counts;
@@ -713,6 +738,8 @@ int main(void)
 		STORE_TEST(storm_of_alarms_is_kept_whole),
 		STORE_TEST(kill_at_any_moment),
 		STORE_TEST(power_cut_at_any_write),
+		STORE_TEST(no_statement_keeps_a_pointer),
+		STORE_TEST(an_old_errno_is_not_the_cause),
 		STORE_TEST(full_disk_stops_nothing),
 		STORE_TEST(bad_stores_are_left_untouched),
 		STORE_TEST(store_in_use_or_out_of_reach),
