@@ -18,14 +18,11 @@
 #include <stdint.h>
 
 #include "bussim.h"
+#include "macros.h"
 
 #define US 1000LL
 #define MS 1000000LL
 #define SECOND 1000000000LL
-
-#ifndef ARRAY_SIZE
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#endif
 
 /* These return the length, and abort on a mistake in @text. */
 size_t wiretext_chars(const char *text, int64_t char_ns,

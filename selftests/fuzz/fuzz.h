@@ -9,9 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#ifndef ARRAY_SIZE
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#endif
+#include "macros.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

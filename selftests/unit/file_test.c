@@ -8,9 +8,9 @@
 #include <unistd.h>
 
 #include "csv_file.h"
+#include "macros.h"
 #include "unit.h"
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define BYTES(text) text, sizeof(text) - 1
 
 struct sample {

@@ -9,6 +9,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "macros.h"
+
 typedef uint8_t u8;
 typedef uint16_t u16;
 typedef uint32_t u32;
@@ -20,9 +22,6 @@ typedef long long s64;
 #define NSEC_PER_MSEC 1000000L
 #define NSEC_PER_SEC 1000000000L
 
-#ifndef ARRAY_SIZE
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#endif
 #define BIT_ULL(n) (1ULL << (n))
 #define __ffs64 __builtin_ctzll /* NOLINT: the kernel's name */
 #define fallthrough __attribute__((__fallthrough__))

@@ -5,9 +5,9 @@
 
 #include <meterline_plan.h>
 
+#include "macros.h"
 #include "unit.h"
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
 #define SPACE 28
 #define MOST_SPANS 8
 #define CASES 20000
