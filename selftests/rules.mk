@@ -21,6 +21,7 @@ RIG := $(call objects,selftests/common/*.c) build/libmeterline.a
 
 demo:
 	@scripts/install-packages build vm
+	@echo "Building, which takes a few minutes the first time."
 	@$(SUBMAKE) programs machine-6.12
 	@selftests/vm/run --uarts $(if $(DEMO_SHELL),--interactive) 6.12 \
 		"/selftests/vm/demo $(if $(DEMO_SHELL),shell)"
