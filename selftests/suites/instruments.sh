@@ -61,10 +61,16 @@ reads_all_well() {
 	check 0 "good" "meterctl -j read $P $unit map $map all | qualities"
 }
 
+# One good reply in 256 has a false end, because its CRC ends in 00.
+# shellcheck disable=SC2317 # called through check
+counters() {
+	meterctl line show $P |
+		sed -n 's/ false-end [0-9]*//; s/^ *requests \([0-9]*\)\(.*ok\) \1/requests N\2 N/p'
+}
+
 # Nothing was repeated, dropped or damaged on the way.
 wire_was_clean() {
-	check 0 "requests N retries 0 ok N" \
-		"meterctl line show $P | sed -n 's/^ *requests \\([0-9]*\\)\\(.*ok\\) \\1/requests N\\2 N/p'"
+	check 0 "requests N retries 0 ok N" counters
 }
 
 # Save the settings, change POINT from OLD to NEW, find that, and undo it.
