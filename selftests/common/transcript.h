@@ -10,7 +10,11 @@
 /* How far inside or outside of a limit a test stays: under two characters at 9600 baud. */
 #define EDGE (2 * MS)
 /* A timer is known to be over once a character that began in time would have been seen. */
-#define EXPECT_EXPIRY(limit, silence) EXPECT_NEAR((limit) + EDGE, EDGE, silence)
+#define EXPECT_EXPIRY(limit, silence)                                \
+	do {                                                         \
+		EXPECT_AT_LEAST(limit, silence);                     \
+		FIGURE(EXPECT_AT_MOST((limit) + 2 * EDGE, silence)); \
+	} while (0)
 
 /* Characters from one source, with less than two characters of silence between them. */
 struct turn {

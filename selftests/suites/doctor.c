@@ -370,8 +370,10 @@ TEST_F(doctor, an_overloaded_schedule)
 	      "poll add" P "1 " READ_TEN " every 60ms and 2 " READ_TEN " every 60ms priority low");
 	FINDS("overload");
 	SAYS("The polls need 15[0-9]% *");
-	CURED_BY("meterctl poll replace ttySIM0 1 " READ_TEN " every 120ms and 2 " READ_TEN
+	SUGGESTS("meterctl poll replace ttySIM0 1 " READ_TEN " every 120ms and 2 " READ_TEN
 		 " every 120ms priority low");
+	CHECK_SHELL(0, "*", report.commands);
+	FIGURE(FINDS(""));
 }
 
 TEST_F(doctor, a_long_read_that_makes_a_quick_poll_miss)

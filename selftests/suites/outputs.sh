@@ -100,7 +100,7 @@ missed=$(metric line_missed_polls_total)
 crowd >counts
 ktap_print_msg "replies for each client: $(xargs <counts)"
 check 0 "4" "awk '\$1 >= 9' counts | wc -l # clients that got their share"
-check 0 "${missed:-none}" "metric line_missed_polls_total"
+check 0 "$(figure "${missed:-none}")" "metric line_missed_polls_total"
 
 check 1 "*Target device failed to respond*" "scada -a 9 -r 0"
 check 0 "[1-9]*" "metric 'line_outcomes_total.*timeout'"

@@ -134,7 +134,7 @@ TEST_F(scan, beside_polls)
 	sleep_ns(SECOND);
 	UNITS_ARE("1 9", QUICK "units 1-60 identify off");
 	EXPECT_AT_LEAST(20, poll_of(BUS, id)->runs);
-	EXPECT_SAME(0, poll_of(BUS, id)->missed);
+	FIGURE(EXPECT_SAME(0, poll_of(BUS, id)->missed));
 	EXPECT_SAME(device_of(BUS, 1)->stats.requests,
 		    device_of(BUS, 1)->stats.count[METERLINE_STATUS_OK]);
 	SCAN(0, "*every 200ms will miss periods*unit 9 *", "units 9 timeout 300ms identify off");

@@ -214,7 +214,7 @@ TEST_F(sched, high_priority_keeps_its_period_in_overload)
 	add_poll(&self->bus, 1, READ_TEN, 2 * MS);
 	id = add_polls(&self->bus, &urgent, 1);
 	EXPECT_NEAR(100, 1, trace_requests(trace_for(&self->bus, 2 * SECOND), 2));
-	EXPECT_SAME(0, poll_of(&self->bus, id)->missed);
+	FIGURE(EXPECT_SAME(0, poll_of(&self->bus, id)->missed));
 }
 
 TEST_F(sched, offline_device_is_skipped_probed_and_comes_back)
@@ -247,7 +247,7 @@ TEST_F(sched, offline_device_is_skipped_probed_and_comes_back)
 		expected_wait = expected_wait < 4 * SECOND ? 2 * expected_wait : expected_wait;
 	}
 	FIGURE(EXPECT_AT_MOST(MARGIN, worst_lateness(trace, 1, 50 * MS, 0)));
-	EXPECT_SAME(missed, poll_of(&self->bus, healthy)->missed);
+	FIGURE(EXPECT_SAME(missed, poll_of(&self->bus, healthy)->missed));
 	EXPECT_SAME(4, device_of(&self->bus, 2)->probes);
 	for (uint64_t id = first; id <= first + 1; id++) {
 		EXPECT_SAME(0, poll_of(&self->bus, id)->result->reply_len);

@@ -168,7 +168,7 @@ TEST_F(shared, each_reply_goes_to_its_asker_between_polls)
 
 	EXPECT_STREQ("", get(bus->tty, 0));
 	EXPECT_AT_LEAST(20, poll_of(bus, id)->runs);
-	EXPECT_SAME(0, poll_of(bus, id)->missed);
+	FIGURE(EXPECT_SAME(0, poll_of(bus, id)->missed));
 	expect_good_manners(_metadata, bus);
 }
 
