@@ -113,6 +113,7 @@ sleep 1
 kill -STOP $!
 sleep 130
 kill -CONT $!
+eventually grep -q kept /tmp/watched
 sleep 1
 kill $!
 check 0 "device kept lost result" "jq -r .event /tmp/watched | sort -u"
