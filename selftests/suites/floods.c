@@ -240,7 +240,7 @@ TEST_F(flood, detaching_ends_a_rest)
 	} while (now_ns() - start < 10 * MS);
 	start = now_ns();
 	bus_set_discipline(&self->bus, N_TTY);
-	EXPECT_AT_MOST(10 * MS, now_ns() - start);
+	FIGURE(EXPECT_AT_MOST(10 * MS, now_ns() - start));
 }
 
 static void read_bytes(flood_t *self)
