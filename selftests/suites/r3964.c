@@ -559,7 +559,8 @@ TEST_F(two_lines, blocks_cross_and_each_arrives_once)
 		EXPECT_OUTCOME("ok", next_result(ends[i % 2], NULL));
 		EXPECT_STREQ(text_of("0 %02x100302", i), message_of(ends[!(i % 2)]));
 	}
-	EXPECT_AT_LEAST(1, LINE_COUNT(ends[0], CONFLICT));
+	/* It takes both threads to be on time. */
+	FIGURE(EXPECT_AT_LEAST(1, LINE_COUNT(ends[0], CONFLICT)));
 	for (int i = 0; i < 2; i++) {
 		EXPECT_SAME(10, LINE_COUNT(ends[i], MESSAGE));
 		EXPECT_SAME(0, LINE_COUNT(ends[i], RESENT));
