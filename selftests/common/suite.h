@@ -26,10 +26,11 @@
 #define EXPECT_CONTAINS(part, text) EXPECT_STREQ(part, strstr(text, part) ? (part) : (text))
 
 /* An expectation of speed or size, which the debug kernel cannot meet. The others judge it. */
-#define FIGURE(expectation)             \
-	do {                            \
-		if (!on_debug_kernel()) \
-			expectation;    \
+#define FIGURE(expectation)            \
+	do {                           \
+		if (on_debug_kernel()) \
+			break;         \
+		expectation;           \
 	} while (0)
 
 /* A fixture that is one bus at @speed. */
