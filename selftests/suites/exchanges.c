@@ -195,7 +195,7 @@ TEST_F(each, times_are_those_of_the_wire)
 	struct trace trace = bus_trace(&self->bus);
 
 	ASSERT_EQ(2U, trace.count);
-	EXPECT_AT_MOST(self->bus.char_ns / 2, result->uncertainty);
+	FIGURE(EXPECT_AT_MOST(self->bus.char_ns / 2, result->uncertainty));
 	EXPECT_NEAR(trace.frames[0].start, result->uncertainty, result->tx_start);
 	EXPECT_NEAR(trace.frames[1].start, result->uncertainty, result->rx_start);
 	EXPECT_NEAR(trace.frames[1].end, result->uncertainty, result->rx_end);

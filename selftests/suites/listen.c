@@ -100,7 +100,7 @@ TEST_F(watched, frames_of_an_exchange_have_their_true_times)
 			EXPECT_NEAR(trace.frames[i].start, frame->uncertainty, frame->start);
 			EXPECT_NEAR(trace.frames[i].end, frame->uncertainty, frame->end);
 			if (round && variant->delivery == UNBATCHED)
-				EXPECT_AT_MOST(bus->char_ns, frame->uncertainty);
+				FIGURE(EXPECT_AT_MOST(bus->char_ns, frame->uncertainty));
 		}
 	}
 }

@@ -106,7 +106,7 @@ TEST_F(stream, sixty_readings_a_second_are_stamped_under_any_load)
 				    result->rx_end);
 			/* Nobody is watching for the first. */
 			if (i)
-				EXPECT_AT_MOST(bus->char_ns / 2, result->uncertainty);
+				FIGURE(EXPECT_AT_MOST(bus->char_ns / 2, result->uncertainty));
 		}
 		sleep_ns(SECOND);
 	}
@@ -129,7 +129,7 @@ TEST_F(stream, slow_readings_are_stamped_once_their_period_is_known)
 		EXPECT_NEAR(trace.frames[trace.count - 1].start, result->uncertainty,
 			    result->rx_start);
 		if (i >= 2)
-			EXPECT_AT_MOST(bus->char_ns / 2, result->uncertainty);
+			FIGURE(EXPECT_AT_MOST(bus->char_ns / 2, result->uncertainty));
 	}
 
 	sleep_ns(3 * SECOND);
