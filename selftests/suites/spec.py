@@ -104,10 +104,12 @@ def test_transaction(ynl):
 
 
 def test_replies_have_only_attributes_of_the_spec(ynl):
-    ynl.ntf_subscribe("results")
+    # The client fails on an event that comes between a reply and its acknowledgement.
+    listener = client()
+    listener.ntf_subscribe("results")
     poll = {"unit": 1, "request": READ, "repeatable": True, "period": 10**9, "priority": "low"}
     first = ynl.do("poll-edit", {"port": PORT, "add": [poll], "socket-owned": True})["first-id"]
-    assert next_message(ynl, "poll-result")["id"] == first
+    assert next_message(listener, "poll-result")["id"] == first
 
     for command in "line-get", "device-get", "poll-get":
         listed = set(ynl.ops[command]["dump"]["reply"]["attributes"])
